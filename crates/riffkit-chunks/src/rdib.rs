@@ -1,6 +1,7 @@
 //! Bitmaps in RIFF. The palette and pixels stay bytes.
 
 use binrw::binrw;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Bytes, Node, Result, Rules, Value, form};
 
 use crate::common::BitmapInfo;

@@ -35,5 +35,9 @@ crate::declare_codes! {
     UNKNOWN_CHUNK = Note "unknown-chunk", "No table describes this chunk.", "Nothing: it is kept as it is.";
     MISSING_CHUNK = Error "missing-chunk", "A chunk that the form requires is absent.", "Restore it from another copy.";
     CHUNK_ORDER = Error "chunk-order", "Chunks are not in the order that the form requires.", "Run `riffkit repair`.";
+    DROPPED = Warning "dropped",
+        "An operation removed something that it was not asked to.", "Keep the original if you need that.";
+    KEPT = Warning "kept",
+        "Stripping had to keep something that may be private.", "Look at it with `riffkit dump` before you share the file.";
     SCHEMA_MISMATCH = Error "schema-mismatch", "The file does not follow the schema.", "Correct the file or the schema.";
 }

@@ -41,8 +41,7 @@ impl Container {
     }
 
     #[inline]
-    #[doc(hidden)]
-    pub fn from_id(id: FourCC) -> Option<Self> {
+    pub(crate) fn from_id(id: FourCC) -> Option<Self> {
         [Self::Riff, Self::Rifx, Self::Rf64, Self::Bw64].into_iter().find(|container| container.id() == id)
     }
 
@@ -70,8 +69,7 @@ impl Container {
     }
 
     /// The bytes of a 32-bit size field.
-    #[doc(hidden)]
-    pub fn size_field(self, size: u32) -> [u8; 4] {
+    pub(crate) fn size_field(self, size: u32) -> [u8; 4] {
         if self == Self::Rifx { size.to_be_bytes() } else { size.to_le_bytes() }
     }
 }

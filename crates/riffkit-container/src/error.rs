@@ -75,9 +75,8 @@ impl Error {
         self
     }
 
-    #[doc(hidden)]
     #[must_use]
-    pub fn with_line_and_column(mut self, line: u64, column: u64) -> Self {
+    pub(crate) fn with_line_and_column(mut self, line: u64, column: u64) -> Self {
         self.0.line_and_column = Some((line, column));
         self
     }

@@ -89,6 +89,7 @@ pub struct Finding {
     pub offset: Option<u64>,
     /// The particulars.
     pub message: String,
+    advice: &'static str,
 }
 
 impl Finding {
@@ -104,7 +105,18 @@ impl Finding {
         offset: Option<u64>,
         message: impl Into<String>,
     ) -> Self {
-        Self { code, path: path.into(), offset, message: message.into() }
+        Self { code, path: path.into(), offset, message: message.into(), advice: code.advice }
+    }
+
+    /// Gives it other advice, where its code's would not help.
+    #[must_use]
+    pub fn with_advice(self, advice: &'static str) -> Self {
+        Self { advice, ..self }
+    }
+
+    /// What to do about it in this file.
+    pub fn advice(&self) -> &'static str {
+        self.advice
     }
 
     /// How much it matters.
@@ -131,8 +143,31 @@ impl serde::Serialize for Finding {
         record.serialize_field("chunk", &self.path)?;
         record.serialize_field("offset", &self.offset)?;
         record.serialize_field("message", &self.message)?;
-        record.serialize_field("advice", self.code.advice)?;
+        record.serialize_field("advice", self.advice)?;
         record.end()
+    }
+}
+
+/// One change that a repair made.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repair {
+    /// What was wrong.
+    pub finding: Finding,
+    /// What was done.
+    pub action: &'static str,
+}
+
+impl Repair {
+    /// A change made by your own form's [`Rules`](crate::Rules).
+    pub fn new(finding: Finding, action: &'static str) -> Self {
+        Self { finding, action }
+    }
+}
+
+impl fmt::Display for Repair {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}; {}", self.finding, self.action)
     }
 }
 

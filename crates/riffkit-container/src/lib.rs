@@ -26,6 +26,8 @@ mod error;
 mod finding;
 mod fourcc;
 mod id_filter;
+#[doc(hidden)]
+pub mod internal;
 mod macros;
 mod options;
 mod patch_writer;
@@ -44,25 +46,12 @@ pub use binrw::{self, Endian};
 pub use container::Container;
 pub use ds64::{Ds64, Ds64Entry};
 pub use error::{Error, ErrorKind, Result};
-pub use finding::{Code, Finding, Severity};
+pub use finding::{Code, Finding, Repair, Severity};
 pub use fourcc::FourCC;
 pub use options::{Limits, Options};
 pub use payload::{Bytes, Payload};
-pub use rules::{Moves, Rules};
+pub use rules::{Moves, Rules, Strip};
 pub use stream::{Header, StreamReader, StreamWriter};
 pub use table::{Entry, Form, Role, Table};
 pub use tree::{NewChunk, Node, NodeHandle, NodeKind, Place, Tree};
 pub use value::Value;
-
-/// What the macros and the other riffkit crates need. Not part of the stable API.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::macros::{NoRules, Probe, WithArbitrary, WithFields, Without};
-    pub use crate::patch_writer::PatchWriter;
-    pub use crate::payload::{AnyPayload, read_counted};
-    pub use crate::sniff::starts_with_tag;
-    pub use crate::table::{Group, Hooks};
-    pub use crate::unicode::Utf8Reader;
-    #[cfg(feature = "serde")]
-    pub use crate::value::{serialize_coded, serialize_text};
-}

@@ -53,7 +53,7 @@ macro_rules! form {
         $visibility struct $name;
 
         impl $crate::Form for $name {
-            const TABLE: &'static $crate::Table = &$crate::Table::new(
+            const TABLE: &'static $crate::Table = &$crate::internal::table(
                 stringify!($name),
                 const { &[$($crate::FourCC::new($form)),+] },
                 const { &[
@@ -86,7 +86,7 @@ macro_rules! form {
             applies: $crate::form!(@or [$($when)?] |_| true),
         };
         let role = $crate::form!(@role $($role)*);
-        $crate::Entry::new::<$chunk>(stringify!($chunk), const { &[$($crate::FourCC::new($id)),+] }, role, hooks)
+        $crate::internal::entry::<$chunk>(stringify!($chunk), const { &[$($crate::FourCC::new($id)),+] }, role, hooks)
     }};
     (@role) => { $crate::Role::Fields };
     (@role $($role:tt)+) => { $crate::Role::$($role)+ };

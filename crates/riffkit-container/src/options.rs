@@ -30,15 +30,13 @@ impl Limits {
     }
 
     /// An empty vector with room for `count` items, if [`read_all_bytes`](Self::read_all_bytes) and memory allow.
-    #[doc(hidden)]
-    pub fn reserve<T>(&self, count: u64) -> Result<Vec<T>> {
+    pub(crate) fn reserve<T>(&self, count: u64) -> Result<Vec<T>> {
         let mut items = Vec::new();
         self.reserve_more(&mut items, count).map(|()| items)
     }
 
     /// Makes room for `count` more items, under the same terms.
-    #[doc(hidden)]
-    pub fn reserve_more<T>(&self, items: &mut Vec<T>, count: u64) -> Result<()> {
+    pub(crate) fn reserve_more<T>(&self, items: &mut Vec<T>, count: u64) -> Result<()> {
         reserve(items, "read_all_bytes", count, self.read_all_bytes)
     }
 }
@@ -77,8 +75,7 @@ impl Options {
         Self::with_tables(&[])
     }
 
-    #[doc(hidden)]
-    pub const fn with_tables(tables: &'static [&'static Table]) -> Self {
+    pub(crate) const fn with_tables(tables: &'static [&'static Table]) -> Self {
         Self { tables: Cow::Borrowed(tables), limits: Limits::DEFAULT, code_page: None, strict: false }
     }
 
@@ -111,8 +108,7 @@ impl Options {
     }
 
     /// The code page that overrides the file's.
-    #[doc(hidden)]
-    pub fn code_page(&self) -> Option<u16> {
+    pub(crate) fn code_page(&self) -> Option<u16> {
         self.code_page
     }
 
@@ -135,6 +131,11 @@ impl Options {
         self.tables_of(scope.form)
             .flat_map(move |table| table.entries_in(scope))
             .filter(move |entry| entry.covers(id))
+    }
+
+    /// Whether a catch-all describes the chunks in `scope`.
+    pub(crate) fn takes_any_id(&self, scope: Scope) -> bool {
+        self.tables_of(scope.form).flat_map(|table| table.entries_in(scope)).any(Entry::is_catch_all)
     }
 
     /// Whether a table names `id` in `scope`, other than by a catch-all.

@@ -1,4 +1,6 @@
-use crate::{Code, Error, ErrorKind, Finding, FourCC, Node, NodeHandle, Place, Result, Tree, Value};
+use crate::{
+    Code, Error, ErrorKind, Finding, FourCC, Node, NodeHandle, NodeKind, Place, Repair, Result, Tree, Value,
+};
 
 /// What a form knows beyond the layout of its chunks. Attach it with `with` in [`form!`](crate::form).
 #[allow(unused_variables)]
@@ -16,6 +18,15 @@ pub trait Rules: Sync {
     /// # Errors
     /// If the source cannot be read.
     fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Mends what [`check`](Self::check) finds, as far as that takes no guess, and lists each change. Sizes and pads
+    /// are true by then. The result is read again and offered once more, until nothing is listed.
+    ///
+    /// # Errors
+    /// If the source cannot be read.
+    fn repair(&self, tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Result<()> {
         Ok(())
     }
 
@@ -41,10 +52,23 @@ pub trait Rules: Sync {
         Place::EndOf(form.handle())
     }
 
+    /// The chunks of the form's top level that one of this name must stand ahead of, or other programs miss it or them.
+    /// Saving in place keeps to that.
+    fn leads(&self, name: FourCC) -> &'static [FourCC] {
+        &[]
+    }
+
     /// Whether a chunk of the form's top level only describes the content, so that stripping removes it.
-    /// The default is the `INFO` list.
+    /// The default is a list of tags: one whose table gives every ID the same struct.
     fn is_metadata(&self, chunk: Node<'_>) -> bool {
-        chunk.name() == "INFO"
+        chunk.is_tag_list()
+    }
+
+    /// What stripping does with a chunk at any depth. It is asked for each one whose list stays, but for those of a
+    /// nested form. The default removes the [metadata](Self::is_metadata) at the top level and in lists of tags.
+    fn strip(&self, chunk: Node<'_>) -> Strip {
+        let is_asked = chunk.parent().is_some_and(|list| list.kind() == NodeKind::Form || list.is_tag_list());
+        if is_asked && self.is_metadata(chunk) { Strip::Remove } else { Strip::Keep }
     }
 
     /// Whether a chunk of the form's top level may stand anywhere in it, which saving in place needs.
@@ -67,7 +91,20 @@ pub trait Rules: Sync {
         Ok(None)
     }
 
-    /// Whether an `INFO` value must be made even in size by a second NUL. The default is no.
+    /// The ID that a tag's plain name has in this form, where that is not the usual one. The name is in lower case.
+    fn tag_named(&self, form: Node<'_>, name: &str) -> Option<FourCC> {
+        None
+    }
+
+    /// Lets a tag take this payload, or with `None` be removed.
+    ///
+    /// # Errors
+    /// If the form's readers would then refuse the file.
+    fn admit_tag(&self, form: Node<'_>, id: FourCC, payload: Option<&[u8]>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether a tag's value must be made even in size by a second NUL. The default is no.
     fn pads_text(&self) -> bool {
         false
     }
@@ -76,6 +113,20 @@ pub trait Rules: Sync {
     fn uses_info(&self) -> bool {
         true
     }
+}
+
+/// What stripping does with a chunk. See [`Rules::strip`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strip {
+    /// It is content. If it holds chunks, each is asked about.
+    Keep,
+    /// It goes, with all that it holds.
+    Remove,
+    /// It must be there, but gets this payload.
+    Blank(Vec<u8>),
+    /// It may hold something private, yet stays whole for this reason. The user is told.
+    Needed(&'static str),
 }
 
 /// Where the chunks of the source will be once an edited tree is written.

@@ -26,8 +26,7 @@ pub struct Table {
 pub struct Group(pub &'static [FourCC], pub &'static [Entry]);
 
 impl Table {
-    #[doc(hidden)]
-    pub const fn new(
+    pub(crate) const fn new(
         name: &'static str,
         form_types: &'static [FourCC],
         groups: &'static [Group],
@@ -46,6 +45,10 @@ impl Table {
             }
         }
         Self { name, form_types, groups, rules, special }
+    }
+
+    pub(crate) const fn with_rules(&self, rules: &'static dyn Rules) -> Self {
+        Self { rules: Some(rules), ..*self }
     }
 
     /// The name of the form's Rust type.
@@ -138,8 +141,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    #[doc(hidden)]
-    pub const fn new<T: Payload>(
+    pub(crate) const fn new<T: Payload>(
         name: &'static str,
         ids: &'static [FourCC],
         role: Role,
@@ -164,27 +166,16 @@ impl Entry {
         self.role
     }
 
-    /// Decodes a payload into the struct and encodes it again, perhaps in another byte order.
-    ///
-    /// # Errors
-    /// If the payload does not fit the struct.
-    #[doc(hidden)]
-    pub fn transcode(&self, payload: &[u8], from: Endian, to: Endian) -> Result<Vec<u8>> {
-        self.decode_any(payload, from)?.encode_any(to)
-    }
-
     pub(crate) fn fields(&self, payload: &[u8], endian: Endian) -> Result<Value> {
         let value = self.decode_any(payload, endian)?;
         Ok((self.hooks.fields)(&*value).unwrap_or_else(|| Value::String(format!("{value:?}"))))
     }
 
-    #[doc(hidden)]
-    pub fn decode_any(&self, payload: &[u8], endian: Endian) -> Result<Box<dyn AnyPayload>> {
+    pub(crate) fn decode_any(&self, payload: &[u8], endian: Endian) -> Result<Box<dyn AnyPayload>> {
         (self.decode)(payload, endian)
     }
 
-    #[doc(hidden)]
-    pub fn arbitrary(&self, entropy: &[u8]) -> Option<Box<dyn AnyPayload>> {
+    pub(crate) fn arbitrary(&self, entropy: &[u8]) -> Option<Box<dyn AnyPayload>> {
         (self.hooks.arbitrary)(entropy)
     }
 

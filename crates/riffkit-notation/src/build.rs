@@ -3,6 +3,7 @@
 use std::io::{Read, Seek, Write};
 
 use riffkit_container::internal::PatchWriter;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Container, Endian, FourCC, Result};
 
 use crate::Notation;

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use riffkit_container::internal::Utf8Reader;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Error, ErrorKind, Result};
 
 const READ_STEP: u64 = 64 << 10;

@@ -12,6 +12,7 @@ use std::io::{Cursor, Read};
 
 use pretty_assertions::assert_eq;
 use riffkit_container::internal::AnyPayload;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Endian, Entry, ErrorKind, Node, NodeKind, Options, StreamReader, Tree};
 
 pub use crate::model::trees;

@@ -4,6 +4,7 @@ use std::io::{Cursor, Write};
 
 use arbitrary::{Result, Unstructured};
 use pretty_assertions::assert_eq;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{
     Container, Entry, FourCC, NewChunk, Node, NodeKind, Options, Place, Role, StreamWriter, Tree,
 };

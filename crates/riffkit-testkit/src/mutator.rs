@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Container, FourCC, NewChunk, Node, NodeKind, Options, Place, Result, Tree};
 
 use crate::model::instance;

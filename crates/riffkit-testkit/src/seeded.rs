@@ -1,5 +1,6 @@
 //! Seeded, replayable cases.
 
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Endian, Table};
 
 use crate::laws;

@@ -10,6 +10,7 @@ use crate::wave::{Extensible, Fact, Format, Md5, Parameters, SampleData};
 use crate::{
     Container, Endian, Finding, Node, NodeHandle, NodeKind, Payload, Result, Tree, codes, unsupported,
 };
+use riffkit_container::internal::methods::*;
 
 /// Puts a tree into another container. Between RIFX and the others, every typed field and the samples are swapped,
 /// the samples only as they are written. Returns a warning for each chunk that stays as it was, its layout being unknown.
@@ -101,7 +102,7 @@ impl Swap {
                 let new = if chunk.is::<Format>() {
                     swap_format(&old, from, to)
                 } else {
-                    entry.transcode(&old, from, to)
+                    entry.decode_any(&old, from).and_then(|value| value.encode_any(to))
                 };
                 new.ok().map(|new| (new != *old).then_some(new))
             });

@@ -2,9 +2,10 @@
 //! WebP's flags. To read a chunk, use [`Tree::find`] and [`Node::extract`].
 
 use crate::{
-    Error, ErrorKind, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Severity, Tree, codes,
-    invalid,
+    Error, ErrorKind, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Severity, Strip, Tree,
+    codes, invalid,
 };
+use riffkit_container::internal::methods::*;
 
 /// Refuses a file whose structure had to be guessed, since an edit would make the guess permanent.
 pub(crate) fn require_sound(tree: &Tree<'_>) -> Result<()> {
@@ -122,14 +123,36 @@ pub fn strip(tree: &mut Tree<'_>) -> Result<Vec<String>> {
     require_sound(tree)?;
     let form = tree.form();
     crate::wave::unfinished::refuse(form)?;
-    let outside = tree.top_level().filter(|node| node.kind() == NodeKind::Loose);
-    let is_metadata = |chunk: &Node<'_>| form.rules().is_metadata(*chunk);
-    // An `INFO` list that must stay may still hold tags that need not.
-    let tags = crate::tags::info_lists(form).filter(|list| !is_metadata(list)).flat_map(Node::children);
-    let metadata = form.children().chain(tags).filter(is_metadata);
-    let (chunks, paths): (Vec<_>, Vec<_>) =
-        metadata.chain(outside).map(|chunk| (chunk.handle(), chunk.path())).unzip();
-    let form = form.handle();
-    chunks.into_iter().try_for_each(|chunk| tree.remove(chunk))?;
-    tidy(tree, form).map(|()| paths)
+    let (mut steps, mut pending) = (Vec::new(), tree.top_level().collect::<Vec<_>>());
+    pending.reverse();
+    while let Some(node) = pending.pop() {
+        let step = match node.parent() {
+            Some(list) => list.rules().strip(node),
+            None if node.kind() == NodeKind::Loose => Strip::Remove,
+            None => Strip::Keep,
+        };
+        if step == Strip::Keep {
+            let start = pending.len();
+            pending.extend(node.children());
+            pending[start..].reverse();
+        } else {
+            steps.push((node.handle(), node.path(), node.offset(), step));
+        }
+    }
+    let mut removed = Vec::new();
+    for (chunk, path, offset, step) in steps {
+        match step {
+            Strip::Blank(payload) if *tree.node(chunk).bytes()? == *payload => continue,
+            Strip::Blank(payload) => tree.set_bytes(chunk, payload)?,
+            Strip::Needed(why) => {
+                tree.notify(crate::Finding::located(codes::KEPT, path, offset, why));
+                continue;
+            }
+            _ => tree.remove(chunk)?,
+        }
+        removed.push(path);
+    }
+    let forms = tree.nodes().filter(|node| node.kind() == NodeKind::Form && node.is_edited());
+    let forms: Vec<_> = forms.map(Node::handle).collect();
+    forms.into_iter().try_for_each(|form| tidy(tree, form)).map(|()| removed)
 }

@@ -53,7 +53,7 @@ pub mod wave;
 pub use check::check;
 pub use convert::convert;
 pub use diff::{Change, Difference, diff};
-pub use repair::{Repair, repair};
+pub use repair::repair;
 #[cfg(feature = "ani")]
 pub use riffkit_chunks::ani;
 #[cfg(feature = "avi")]
@@ -77,8 +77,8 @@ pub use riffkit_chunks::webp;
 pub use riffkit_chunks::{common, field, text};
 pub use riffkit_container::{
     Bytes, Code, Container, Endian, Entry, Error, ErrorKind, Finding, Form, FourCC, Header, Limits, Moves,
-    NewChunk, Node, NodeHandle, NodeKind, Options, Payload, Place, Result, Role, Rules, Severity,
-    StreamReader, StreamWriter, Table, Tree, Value, binrw, form,
+    NewChunk, Node, NodeHandle, NodeKind, Options, Payload, Place, Repair, Result, Role, Rules, Severity,
+    StreamReader, StreamWriter, Strip, Table, Tree, Value, binrw, form,
 };
 #[cfg(feature = "notation")]
 pub use riffkit_notation as notation;
@@ -86,9 +86,11 @@ pub use save::{Document, write_atomically};
 pub use summary::summary;
 pub use verify::{Verification, verify};
 
-/// What the project's own tests need. Not part of the stable API.
+/// What the command and the project's own tests need. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
+    pub use riffkit_container::internal::methods;
+
     pub use crate::save::{Step, plan_in_place};
 }
 
@@ -107,7 +109,7 @@ pub mod codes {
 
 /// The default options: tolerant, with the default limits, knowing the forms that are compiled in.
 pub const fn options() -> Options {
-    Options::with_tables(riffkit_chunks::TABLES)
+    riffkit_container::internal::options(riffkit_chunks::TABLES)
 }
 
 /// Opens a file with the default [`options`], reading only its headers.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
 use crate::{ErrorKind, FourCC, Node, NodeKind, Result, Tree};
+use riffkit_container::internal::methods::*;
 
 /// Bulk data goes through its struct in pieces of this size.
 const PIECE_LEN: u64 = 256 << 10;

@@ -5,6 +5,7 @@ use std::io::Cursor;
 
 use arbitrary::{Arbitrary, Unstructured};
 use pretty_assertions::assert_eq;
+use riffkit::internal::methods::*;
 use riffkit::internal::{Step, plan_in_place};
 use riffkit::wave::{self, Encoding, Marker, Reader, Spec, WriterBuilder};
 use riffkit::{Container, NewChunk, Severity, Tree, codes, edit, tags};

@@ -1,6 +1,7 @@
 use std::borrow::Cow;
 use std::str::FromStr;
 
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Error, ErrorKind, Node, NodeKind, Result};
 
 use crate::common::CharacterSet;

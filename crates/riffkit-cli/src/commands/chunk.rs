@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, bail};
+use riffkit::internal::methods::*;
 use riffkit::{Severity, Tree, edit};
 
 use crate::context::{self, Context, about};

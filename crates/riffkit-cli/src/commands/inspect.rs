@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use riffkit::internal::methods::*;
 use riffkit::text::CodePage;
 use riffkit::{ErrorKind, Node, NodeKind, Value};
 use serde_json::json;

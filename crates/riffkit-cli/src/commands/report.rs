@@ -119,7 +119,7 @@ impl Check {
             } else {
                 writeln!(text, "{}: {}", shown(name), if passes { "ok" } else { "FAILED" })?;
                 findings.iter().try_for_each(|finding| {
-                    writeln!(text, "  {}\n    {}", painted(finding), finding.code.advice())
+                    writeln!(text, "  {}\n    {}", painted(finding), finding.advice())
                 })?;
             }
             Ok((text, outcome(passes)))

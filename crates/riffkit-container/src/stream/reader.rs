@@ -388,8 +388,7 @@ impl<R: Read> StreamReader<R> {
     }
 
     /// Places an error in the chunk that was met last.
-    #[doc(hidden)]
-    pub fn locate(&self, error: Error) -> Error {
+    pub(crate) fn locate(&self, error: Error) -> Error {
         let offset = self.current.map(|open| open.header.offset);
         error.within(self.path(), offset.or(Some(self.input.position)), offset.map(|offset| offset + 8))
     }

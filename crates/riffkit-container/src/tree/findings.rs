@@ -8,6 +8,17 @@ impl Tree<'_> {
     pub fn findings(&self) -> impl Iterator<Item = Finding> {
         self.nodes().flat_map(Node::findings)
     }
+
+    /// What edits, conversions and saves have dropped, guessed, moved or left out of date, oldest first.
+    /// Show these to the user: each is something that was not asked for.
+    pub fn notices(&self) -> &[Finding] {
+        &self.notices
+    }
+
+    /// Adds to the [`notices`](Self::notices), as a form's [`Rules`](crate::Rules) may.
+    pub fn notify(&mut self, finding: Finding) {
+        self.notices.push(finding);
+    }
 }
 
 impl Node<'_> {

@@ -27,7 +27,7 @@ use payloads::Stored;
 pub(crate) use slot::{Loose, Shape, SizeFault, Slot, Slots, TOP};
 
 use crate::source::Source;
-use crate::{Container, Error, ErrorKind, FourCC, Options, Payload, Result};
+use crate::{Container, Error, ErrorKind, Finding, FourCC, Options, Payload, Result};
 
 /// A RIFF file as a tree of chunks. Unless it is edited, it writes back exactly the bytes that it was read from.
 ///
@@ -42,6 +42,7 @@ pub struct Tree<'a> {
     /// Each slot's rank among its siblings of the same name; worked out once, so that paths stay cheap.
     ranks: OnceLock<Vec<u32>>,
     is_reloaded: bool,
+    notices: Vec<Finding>,
 }
 
 impl Tree<'static> {
@@ -62,12 +63,6 @@ impl Tree<'static> {
     pub fn open(path: impl AsRef<Path>, options: Options) -> Result<Self> {
         Self::from_file(File::open(path)?, options)
     }
-
-    /// As [`open`](Self::open), for a file that stands at its start and that nothing else moves.
-    #[doc(hidden)]
-    pub fn from_file(file: File, options: Options) -> Result<Self> {
-        Self::read(Source::from_file(file)?, options)
-    }
 }
 
 impl<'a> Tree<'a> {
@@ -85,6 +80,11 @@ impl<'a> Tree<'a> {
     /// As [`Tree::open`].
     pub fn from_reader(reader: impl Read + Seek + Send + 'a, options: Options) -> Result<Self> {
         Self::read(Source::from_reader(reader)?, options)
+    }
+
+    /// As [`open`](Tree::open), for a file that stands at its start and that nothing else moves.
+    pub(crate) fn from_file(file: File, options: Options) -> Result<Self> {
+        Self::read(Source::from_file(file)?, options)
     }
 
     fn read(source: Source<'a>, options: Options) -> Result<Self> {
@@ -109,6 +109,7 @@ impl<'a> Tree<'a> {
             stored: BTreeMap::new(),
             ranks: OnceLock::new(),
             is_reloaded: false,
+            notices: Vec::new(),
         }
     }
 

@@ -32,14 +32,12 @@ impl NewChunk {
     }
 
     /// A chunk whose payload is a range of the tree's own source, which is not loaded.
-    #[doc(hidden)]
-    pub fn from_source(id: impl Into<FourCC>, range: Range<u64>) -> Self {
+    pub(crate) fn from_source(id: impl Into<FourCC>, range: Range<u64>) -> Self {
         Self { name: id.into(), content: Content::Source(range) }
     }
 
     /// A chunk whose payload only `Tree::write_filling` can supply. It must not be read or written otherwise.
-    #[doc(hidden)]
-    pub fn deferred(id: FourCC, len: u64) -> Self {
+    pub(crate) fn deferred(id: FourCC, len: u64) -> Self {
         Self { name: id, content: Content::Deferred(len) }
     }
 

@@ -186,6 +186,20 @@ impl<'t> Node<'t> {
         rules.unwrap_or(&NoRules)
     }
 
+    /// The rules of every table for this form, the one that wins first.
+    pub(crate) fn all_rules(self) -> Vec<&'static dyn Rules> {
+        let mut tables: Vec<_> = self.tree.options.tables_of(self.name()).collect();
+        // A built-in table may have been added a second time.
+        tables.dedup_by_key(|table| table.name());
+        tables.into_iter().filter_map(|table| table.rules()).collect()
+    }
+
+    /// Whether it is a list whose table gives every ID the same struct, as a list of tags does.
+    pub(crate) fn is_tag_list(self) -> bool {
+        let scope = self.enclosing_form().map(|form| Scope { form: form.name(), list: self.name() });
+        scope.is_some_and(|scope| self.tree.options.takes_any_id(scope))
+    }
+
     pub(super) fn enclosing_form(self) -> Option<Self> {
         self.ancestors().find(|node| node.kind() == NodeKind::Form)
     }

@@ -37,8 +37,7 @@ impl Tree<'_> {
     ///
     /// # Errors
     /// If a form is over 4 GiB and `to` is not RF64 or BW64.
-    #[doc(hidden)]
-    pub fn set_container(&mut self, to: Container) -> Result<()> {
+    pub(crate) fn set_container(&mut self, to: Container) -> Result<()> {
         self.require_fit(|form| to.is_64_bit() && (form == self.form() || form.ds64().is_some()))?;
         self.reframe(to);
         Ok(())
@@ -92,8 +91,7 @@ impl Tree<'_> {
     ///
     /// # Errors
     /// If it is no leaf, `width` is not 1 to 8, or it is already reversed at another width.
-    #[doc(hidden)]
-    pub fn swap_words(&mut self, handle: NodeHandle, width: u8) -> Result<()> {
+    pub(crate) fn swap_words(&mut self, handle: NodeHandle, width: u8) -> Result<()> {
         let node = self.live(handle)?;
         let stored = match node.location() {
             _ if node.kind() != NodeKind::Leaf || !(1..=8).contains(&width) => None,

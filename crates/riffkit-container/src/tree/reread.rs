@@ -96,24 +96,22 @@ impl<T> Seek for Written<'_, T> {
 
 impl Tree<'_> {
     /// The tree that writing this one and reading the result would give.
-    #[doc(hidden)]
-    pub fn reread(&self) -> Result<Tree<'_>> {
+    pub(crate) fn reread(&self) -> Result<Tree<'_>> {
         Written::into_tree(self, pieces(self)?)
     }
 
     /// Becomes what [`reread`](Self::reread) gives, which must have succeeded. Earlier handles and offsets end.
-    #[doc(hidden)]
-    pub fn reload(&mut self) -> Result<()> {
+    pub(crate) fn reload(&mut self) -> Result<()> {
         let pieces = pieces(self)?;
         let empty = Tree::new(self.container, self.form().name(), Options::empty());
+        let notices = std::mem::take(&mut self.notices);
         *self = Written::into_tree(std::mem::replace(self, empty), pieces)?;
-        self.is_reloaded = true;
+        (self.notices, self.is_reloaded) = (notices, true);
         Ok(())
     }
 
     /// Whether its offsets are no longer those of the file that it was opened from.
-    #[doc(hidden)]
-    pub fn is_reloaded(&self) -> bool {
+    pub(crate) fn is_reloaded(&self) -> bool {
         self.is_reloaded
     }
 }

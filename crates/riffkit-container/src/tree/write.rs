@@ -31,8 +31,7 @@ impl Tree<'_> {
     }
 
     /// Writes the file, asking `fill` first for each payload; it returns whether it wrote that one.
-    #[doc(hidden)]
-    pub fn write_filling(&self, sink: impl Write, fill: Fill<'_>) -> Result<()> {
+    pub(crate) fn write_filling(&self, sink: impl Write, fill: Fill<'_>) -> Result<()> {
         let corrections = self.corrections()?;
         let mut sink = BufWriter::with_capacity(self.written_len().min(128 << 10) as usize, sink);
         self.top_level().try_for_each(|node| node.write(&corrections, fill, &mut sink))?;

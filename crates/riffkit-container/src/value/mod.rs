@@ -69,8 +69,7 @@ impl Value {
     }
 
     /// Turns every [`Text`](Self::Text) inside into a [`String`](Self::String).
-    #[doc(hidden)]
-    pub fn decode_text(&mut self, decode: &impl Fn(&[u8]) -> String) {
+    pub(crate) fn decode_text(&mut self, decode: &impl Fn(&[u8]) -> String) {
         match self {
             Self::Text(bytes) => *self = Self::String(decode(bytes)),
             Self::List(items) => items.iter_mut().for_each(|item| item.decode_text(decode)),

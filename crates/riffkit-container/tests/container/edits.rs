@@ -1,4 +1,5 @@
 use pretty_assertions::assert_eq;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Container, ErrorKind, Moves, NewChunk, NodeHandle, Place, Result, Rules};
 
 use super::*;

@@ -2,6 +2,7 @@
 
 use pretty_assertions::assert_eq;
 use riffkit_container::internal::Utf8Reader;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Container, Error, ErrorKind, Form, FourCC, Options, Role, Tree, Value, codes};
 
 use super::*;

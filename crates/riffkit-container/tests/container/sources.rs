@@ -3,6 +3,7 @@ use std::io::{Cursor, Read, Write};
 use std::sync::Mutex;
 
 use pretty_assertions::assert_eq;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{ErrorKind, NewChunk, Place};
 
 use super::*;

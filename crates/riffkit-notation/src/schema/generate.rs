@@ -1,6 +1,7 @@
 //! Makes files from a schema.
 
 use fastrand::Rng;
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Container, Endian, Error, ErrorKind, FourCC, Result};
 
 use super::Schema;

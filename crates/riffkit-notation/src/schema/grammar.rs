@@ -1,5 +1,6 @@
 //! A schema's elements.
 
+use riffkit_container::internal::methods::*;
 use riffkit_container::{Container, FourCC};
 
 use super::Schema;

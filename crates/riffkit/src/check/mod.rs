@@ -14,6 +14,7 @@ pub(crate) use wave::{ds64_fault, fact_fault, order_fault};
 
 use crate::common::InfoText;
 use crate::{ErrorKind, Finding, Node, NodeKind, Result, Tree, codes as all};
+use riffkit_container::internal::methods::*;
 
 /// Every finding, in file order: structure, payloads that do not decode, and the rules of each form.
 /// Bulk data is not read; [`wave::check_digest`](crate::wave::check_digest) does that.

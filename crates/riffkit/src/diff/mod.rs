@@ -7,6 +7,7 @@ use std::fmt;
 
 use crate::text::CodePage;
 use crate::{ErrorKind, Node, NodeKind, Result, Tree, Value};
+use riffkit_container::internal::methods::*;
 
 /// How a chunk differs.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,30 +3,13 @@
 mod structure;
 mod wave;
 
-use std::fmt;
-
 use crate::check::payload_fault;
 use crate::common::InfoText;
-use crate::{Error, ErrorKind, Finding, Node, NodeHandle, NodeKind, Result, Tree, codes, edit};
+use crate::{Error, ErrorKind, Node, NodeHandle, NodeKind, Repair, Result, Tree, codes, edit};
+use riffkit_container::internal::methods::*;
 
 /// The most rounds of mending. Nearly every file needs one.
 const MAX_ROUNDS: usize = 16;
-
-/// One change that [`repair`] made.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Repair {
-    /// What was wrong.
-    pub finding: Finding,
-    /// What was done.
-    pub action: &'static str,
-}
-
-impl fmt::Display for Repair {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}; {}", self.finding, self.action)
-    }
-}
 
 /// Mends what can be mended, and lists each change. Write the tree afterwards, to a new file.
 ///
@@ -64,6 +47,9 @@ fn round(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
         if tree.node(form).name() == "WAVE" {
             wave::repair(tree, form, &mut repairs)?;
         }
+        for rules in tree.node(form).all_rules() {
+            rules.repair(tree, form, &mut repairs)?;
+        }
         tidy(tree, form, &mut repairs)?;
     }
     repairs.sort_by_key(|repair| repair.finding.offset);
@@ -91,7 +77,7 @@ fn tidy(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Res
         Err(error) if error.kind() == ErrorKind::Io => return Err(error),
         // A form that its rules cannot mend stays as it is.
         _ if state(tree.node(form))? == before => {}
-        _ => repairs.extend(before.0.into_iter().map(|finding| Repair { finding, action: "corrected" })),
+        _ => repairs.extend(before.0.into_iter().map(|finding| Repair::new(finding, "corrected"))),
     }
     Ok(())
 }
@@ -104,7 +90,7 @@ fn terminate_texts(tree: &mut Tree<'_>, repairs: &mut Vec<Repair>) -> Result<()>
         {
             let nuls = if chunk.rules().pads_text() { 2 - chunk.size() as usize % 2 } else { 1 };
             terminated.push((chunk.handle(), [&chunk.bytes()?, &[0; 2][..nuls]].concat()));
-            repairs.push(Repair { finding, action: "added one" });
+            repairs.push(Repair::new(finding, "added one"));
         }
     }
     terminated.into_iter().try_for_each(|(chunk, text)| tree.set_bytes(chunk, text))

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::Repair;
+use crate::Repair;
 use crate::wave::unfinished;
 use crate::{
     Container, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree, codes, unsupported,
 };
+use riffkit_container::internal::methods::*;
 
 enum Action {
     /// Left to [`Tree::normalize`].
@@ -37,7 +38,7 @@ pub(super) fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
         }
         for finding in node.findings() {
             let Some((action, done)) = choose(node, &finding, form)? else { continue };
-            repairs.push(Repair { finding, action: done });
+            repairs.push(Repair::new(finding, done));
             if !matches!(action, Action::Normalize) {
                 filled = Some(node);
                 actions.push((node.handle(), range(node), action));
@@ -114,7 +115,7 @@ fn widen(tree: &mut Tree<'_>, additions: u64, repairs: &mut Vec<Repair>) -> Resu
         Container::Rifx => Err(unsupported("the file is over 4 GiB, and RF64 has no big-endian form")),
         Container::Riff => {
             let finding = Finding::new(codes::SIZE_WRAPPED, tree.form(), "the file is too large for RIFF");
-            repairs.push(Repair { finding, action: "made it RF64" });
+            repairs.push(Repair::new(finding, "made it RF64"));
             tree.set_container(Container::Rf64)?;
             crate::convert::count_frames(tree)
         }

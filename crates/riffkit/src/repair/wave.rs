@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Repair;
+use crate::Repair;
 use crate::check::{ds64_fault, fact_fault, format, order_fault};
 use crate::common::Ds64;
 use crate::wave::layout::{Layout, audio_chunk, format_chunk};
@@ -16,15 +16,13 @@ pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Re
     let (format, audio) = (format.handle(), audio.handle());
     if let Some(finding) = order_fault(tree.node(form)) {
         tree.move_to(format, Place::Before(audio))?;
-        repairs.push(Repair { finding, action: "moved it" });
+        repairs.push(Repair::new(finding, "moved it"));
     }
     renumber_cues(tree, form, repairs)?;
     let Some(layout) = Layout::if_any(tree.node(form))? else { return Ok(()) };
     let (corrected, faults) = format::corrected(&layout);
-    let about_format = |(code, message)| Repair {
-        finding: Finding::new(code, tree.node(format), message),
-        action: "corrected",
-    };
+    let about_format =
+        |(code, message)| Repair::new(Finding::new(code, tree.node(format), message), "corrected");
     repairs.extend(faults.into_iter().map(about_format));
     tree.set(format, &corrected)?;
     if layout.codec.is_known() {
@@ -44,7 +42,7 @@ fn count_frames(
         (ds64_fault(node, layout)?, node.child(b"ds64"), node.decode_child()?)
     {
         tree.set(chunk.handle(), &Ds64 { frames, ..ds64 })?;
-        repairs.push(Repair { finding, action: "corrected" });
+        repairs.push(Repair::new(finding, "corrected"));
     }
     let node = tree.node(form);
     let Some(finding) = fact_fault(node, layout)? else { return Ok(()) };
@@ -54,7 +52,7 @@ fn count_frames(
         Some(chunk) => tree.replace(chunk, NewChunk::typed(b"fact", fact)).map(|_| "corrected"),
         None => tree.insert(Place::Before(layout.audio), NewChunk::typed(b"fact", fact)).map(|_| "added one"),
     };
-    repairs.push(Repair { finding, action: action? });
+    repairs.push(Repair::new(finding, action?));
     Ok(())
 }
 
@@ -66,7 +64,7 @@ fn cut_partial_frames(
 ) -> Result<()> {
     let findings =
         layout.findings(tree.node(form)).into_iter().filter(|finding| finding.code == codes::PARTIAL_FRAME);
-    repairs.extend(findings.map(|finding| Repair { finding, action: "kept them as JUNK" }));
+    repairs.extend(findings.map(|finding| Repair::new(finding, "kept them as JUNK")));
     let cuts: Vec<_> = layout
         .partial_frames(tree.node(form))
         .map(|(chunk, spare)| (chunk.handle(), chunk.size() - spare, spare))
@@ -89,7 +87,7 @@ fn renumber_cues(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair
     let (mut seen, free) = (HashSet::new(), (1..).filter(|id| !taken.contains(id)));
     for (point, id) in table.points.iter_mut().filter(|point| !seen.insert(point.id)).zip(free) {
         let finding = Finding::new(codes::CUE_DUPLICATE, chunk, format!("the ID {} is used again", point.id));
-        repairs.push(Repair { finding, action: "gave the later point a free one" });
+        repairs.push(Repair::new(finding, "gave the later point a free one"));
         point.id = id;
     }
     tree.set(chunk.handle(), &table)

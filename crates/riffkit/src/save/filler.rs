@@ -3,6 +3,7 @@
 use super::Step;
 use crate::common::Filler;
 use crate::{Container, FourCC, Node};
+use riffkit_container::internal::methods::*;
 
 /// Neighbouring filler chunks.
 #[derive(Clone, Debug)]

@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::filler::{Run, filler_header};
 use crate::{Error, FourCC, Node, NodeKind, Result, Tree, edit, unsupported};
+use riffkit_container::internal::methods::*;
 
 /// The most that is moved out of the way at the end of a file.
 const MAX_TRAILER: u64 = 1 << 20;

@@ -15,6 +15,7 @@ pub use in_place::{Step, plan_in_place};
 use stamp::Stamp;
 
 use crate::{Error, ErrorKind, Options, Result, Tree};
+use riffkit_container::internal::methods::*;
 
 /// A file on disk, open for reading and editing. It dereferences to its [`Tree`].
 ///

@@ -18,11 +18,15 @@ enum Key {
 }
 
 impl Key {
-    fn parse(key: &str) -> Result<Self> {
+    fn parse(form: Node<'_>, key: &str) -> Result<Self> {
         let id =
             key.parse().ok().filter(|id: &FourCC| key.len() == 4 && id.is_printable() && *id != FourCC::LIST);
         let is_upper = !key.contains(char::is_lowercase);
-        let info = id.filter(|_| is_upper).or_else(|| info_id(key)).map(Self::Info);
+        let info = id
+            .filter(|_| is_upper)
+            .or_else(|| form.rules().tag_named(form, &key.to_ascii_lowercase()))
+            .or_else(|| info_id(key))
+            .map(Self::Info);
         info.or_else(|| Field::named(key).map(Self::Field))
             .or(id.map(Self::Info))
             .ok_or_else(|| Self::unknown(key))
@@ -81,7 +85,7 @@ pub fn list(tree: &Tree<'_>) -> Result<Vec<(String, String)>> {
 /// If the key is unknown, or the source cannot be read.
 pub fn get(tree: &Tree<'_>, key: &str) -> Result<Option<String>> {
     let code_page = CodePage::of(tree.form())?;
-    match Key::parse(key)? {
+    match Key::parse(tree.form(), key)? {
         Key::Field(field) => field.get(tree, code_page),
         Key::Info(id) => {
             let tag = info_chunks(tree.form())
@@ -101,7 +105,7 @@ pub fn set(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
     edit::require_sound(tree)?;
     let form = tree.form();
     let code_page = CodePage::of(form)?;
-    let id = match Key::parse(key)? {
+    let id = match Key::parse(tree.form(), key)? {
         Key::Field(field) => return field.set(tree, value, code_page),
         Key::Info(_) if !form.rules().uses_info() => {
             return Err(unsupported(format!(
@@ -121,6 +125,7 @@ pub fn set(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
     if form.rules().pads_text() && text.0.len() % 2 == 1 {
         text.0.push(0);
     }
+    form.rules().admit_tag(form, id, Some(&text.0))?;
     let tag = InfoText { text };
     let existing = info_chunks(form).filter(|chunk| chunk.id() == id).last().map(Node::handle);
     let list = info_lists(form).last().map(Node::handle);
@@ -146,13 +151,16 @@ pub fn set(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
 /// If the file is damaged, or the key is unknown.
 pub fn remove(tree: &mut Tree<'_>, key: &str) -> Result<bool> {
     edit::require_sound(tree)?;
-    let id = match Key::parse(key)? {
+    let id = match Key::parse(tree.form(), key)? {
         Key::Field(field) if field.get(tree, CodePage::UNSET)?.is_none() => return Ok(false),
         Key::Field(field) => return field.set(tree, "", CodePage::UNSET).map(|()| true),
         Key::Info(id) => id,
     };
     let chunks: Vec<_> =
         info_chunks(tree.form()).filter(|chunk| chunk.id() == id).map(Node::handle).collect();
+    if !chunks.is_empty() {
+        tree.form().rules().admit_tag(tree.form(), id, None)?;
+    }
     for &chunk in &chunks {
         let emptied = tree.node(chunk).parent().filter(|list| list.children().nth(1).is_none());
         tree.remove(emptied.map_or(chunk, Node::handle))?;

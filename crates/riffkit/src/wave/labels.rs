@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use riffkit_container::internal::Utf8Reader;
+use riffkit_container::internal::methods::*;
 
 use super::Marker;
 use crate::text::CodePage;

@@ -13,6 +13,7 @@ use super::{CueTable, Encoding, Fact, FormatTag, Md5, Peak, Peaks, Reader, Spec}
 use crate::check::{DigestOrder, digest_order};
 use crate::common::Ds64;
 use crate::{Container, FourCC, NewChunk, Result, Tree, unsupported};
+use riffkit_container::internal::methods::*;
 
 /// Writes the file with its audio in another encoding, in constant memory. All other chunks are kept, and what the new
 /// encoding outdates is corrected: `fact`, `PEAK`, `MD5 `, and the byte offsets in `cue `.

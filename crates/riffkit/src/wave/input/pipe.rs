@@ -5,6 +5,7 @@ use crate::wave::codec::{Codec, PROBE_LEN};
 use crate::wave::layout::{ambiguous_message, missing, not_wave, partial_frame_message};
 use crate::wave::{Fact, Format, Silence};
 use crate::{Error, ErrorKind, Finding, Header, Limits, Result, StreamReader, codes, unsupported};
+use riffkit_container::internal::methods::*;
 
 /// The input of a [`Reader`](crate::wave::Reader) that only goes forward.
 #[derive(Debug)]

@@ -12,6 +12,7 @@ use super::input::{Input, Pipe, Seekable, Source};
 use super::layout::Layout;
 use super::{Format, Sample, Spec};
 use crate::{Finding, Result, StreamReader, Tree, invalid};
+use riffkit_container::internal::methods::*;
 
 /// How much is read at a time: few system calls, yet it stays in the processor's cache.
 const BUFFER_LEN: u64 = 256 << 10;

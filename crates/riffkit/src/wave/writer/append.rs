@@ -11,6 +11,7 @@ use crate::wave::encoder::Encoder;
 use crate::wave::input::Source;
 use crate::wave::layout::Layout;
 use crate::{Error, ErrorKind, Node, Result, Tree, edit};
+use riffkit_container::internal::methods::*;
 
 impl<W: Read + Write + Seek + Send> Writer<W> {
     /// Goes on with the audio of an existing file, in its encoding. New markers join those that it has.

@@ -20,6 +20,7 @@ use super::encoder::Encoder;
 use super::timeline::Timeline;
 use super::{Marker, Sample, Silence, Spec};
 use crate::{NewChunk, Payload, Result, invalid, unsupported};
+use riffkit_container::internal::methods::*;
 
 /// How much is gathered for one write to the sink.
 const BUFFER_LEN: usize = 128 << 10;

@@ -2,6 +2,7 @@
 
 use crate::wave::layout::audio_chunk;
 use crate::{Container, Error, ErrorKind, FourCC, Node, NodeKind, Result, Tree};
+use riffkit_container::internal::methods::*;
 
 /// Bytes, and the offset that they go to.
 pub(super) type Patch = (u64, Vec<u8>);

@@ -8,6 +8,7 @@ use crate::wave::codec::Codec;
 use crate::wave::timeline::Timeline;
 use crate::wave::{Marker, markers};
 use crate::{Container, FourCC, NewChunk, Node, NodeHandle, Place, Result, Tree};
+use riffkit_container::internal::methods::*;
 
 pub(super) struct Tail {
     /// The chunks that followed the audio of a file that is being appended to, and their offset in it.

@@ -1,0 +1,119 @@
+//! Everything that the macros and the other riffkit crates need beyond the public API. None of it is stable.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::ops::Range;
+
+pub use crate::macros::{NoRules, Probe, WithArbitrary, WithFields, Without};
+pub use crate::patch_writer::PatchWriter;
+pub use crate::payload::{AnyPayload, read_counted};
+pub use crate::sniff::starts_with_tag;
+pub use crate::table::{Group, Hooks};
+pub use crate::unicode::Utf8Reader;
+#[cfg(feature = "serde")]
+pub use crate::value::{serialize_coded, serialize_text};
+use crate::{
+    Container, Endian, Entry, Error, FourCC, Limits, NewChunk, Node, NodeHandle, Options, Payload, Result,
+    Role, Rules, StreamReader, Table, Tree, Value,
+};
+
+/// Offers private methods through a trait each, and all the traits as `methods::*`. The methods have the documentation.
+macro_rules! offer {
+    ($($name:ident for [$($generics:tt)*] $type:ty { $(
+        fn $method:ident $(<$parameter:ident>)? ($($inputs:tt)*) $(-> $output:ty)? = ($($argument:expr),*);
+    )* })*) => {
+        /// Brings the hidden methods into scope.
+        #[allow(missing_docs)]
+        pub mod methods {
+            use super::*;
+            $(
+                pub trait $name: Sized {
+                    $(fn $method $(<$parameter>)? ($($inputs)*) $(-> $output)?;)*
+                }
+
+                impl<$($generics)*> $name for $type {
+                    $(#[inline] fn $method $(<$parameter>)? ($($inputs)*) $(-> $output)? { Self::$method($($argument),*) })*
+                }
+            )*
+        }
+    };
+}
+
+offer! {
+    ContainerMethods for [] Container {
+        fn from_id(id: FourCC) -> Option<Self> = (id);
+        fn size_field(self, size: u32) -> [u8; 4] = (self, size);
+    }
+    EntryMethods for [] Entry {
+        fn decode_any(&self, payload: &[u8], endian: Endian) -> Result<Box<dyn AnyPayload>> = (self, payload, endian);
+        fn arbitrary(&self, entropy: &[u8]) -> Option<Box<dyn AnyPayload>> = (self, entropy);
+    }
+    ErrorMethods for [] Error {
+        fn with_line_and_column(self, line: u64, column: u64) -> Self = (self, line, column);
+    }
+    LimitsMethods for [] Limits {
+        fn reserve<T>(&self, count: u64) -> Result<Vec<T>> = (self, count);
+        fn reserve_more<T>(&self, items: &mut Vec<T>, count: u64) -> Result<()> = (self, items, count);
+    }
+    NewChunkMethods for [] NewChunk {
+        fn from_source(id: impl Into<FourCC>, range: Range<u64>) -> Self = (id, range);
+        fn deferred(id: FourCC, len: u64) -> Self = (id, len);
+    }
+    NodeMethods for [] Node<'_> {
+        fn all_rules(self) -> Vec<&'static dyn Rules> = (self);
+    }
+    OptionsMethods for [] Options {
+        fn code_page(&self) -> Option<u16> = (self);
+    }
+    StreamMethods for [R: Read] StreamReader<R> {
+        fn locate(&self, error: Error) -> Error = (self, error);
+    }
+    TreeMethods for [] Tree<'_> {
+        fn from_file(file: File, options: Options) -> Result<Self> = (file, options);
+        fn set_container(&mut self, to: Container) -> Result<()> = (self, to);
+        fn swap_words(&mut self, handle: NodeHandle, width: u8) -> Result<()> = (self, handle, width);
+        fn reread(&self) -> Result<Tree<'_>> = (self);
+        fn reload(&mut self) -> Result<()> = (self);
+        fn is_reloaded(&self) -> bool = (self);
+        fn write_filling(
+            &self,
+            sink: impl Write,
+            fill: &mut dyn FnMut(NodeHandle, &mut dyn Write) -> Result<bool>
+        ) -> Result<()> = (self, sink, fill);
+    }
+    ValueMethods for [] Value {
+        fn decode_text(&mut self, decode: &impl Fn(&[u8]) -> String) = (self, decode);
+    }
+}
+
+// A trait's methods cannot be constant, so these are functions.
+
+/// A form's table.
+pub const fn table(
+    name: &'static str,
+    form_types: &'static [FourCC],
+    groups: &'static [Group],
+    rules: Option<&'static dyn Rules>,
+) -> Table {
+    Table::new(name, form_types, groups, rules)
+}
+
+/// The same table with other rules.
+pub const fn with_rules(table: &Table, rules: &'static dyn Rules) -> Table {
+    table.with_rules(rules)
+}
+
+/// One line of a table.
+pub const fn entry<T: Payload>(
+    name: &'static str,
+    ids: &'static [FourCC],
+    role: Role,
+    hooks: Hooks,
+) -> Entry {
+    Entry::new::<T>(name, ids, role, hooks)
+}
+
+/// Tolerant options that know these tables.
+pub const fn options(tables: &'static [&'static Table]) -> Options {
+    Options::with_tables(tables)
+}

@@ -25,7 +25,10 @@ pub(crate) fn run(only_check: bool) -> Result<()> {
     if store(&built_in, &[], only_check)? > 0 {
         return crate::tools::run(&mut crate::tools::cargo(["xtask", "fixtures"]));
     }
-    let mut files = Files::from([("docs/findings.md".into(), code_table().into_bytes())]);
+    let mut files = Files::from([
+        ("docs/findings.md".into(), code_table().into_bytes()),
+        ("docs/sizes.md".into(), verdict_table().into_bytes()),
+    ]);
     quirk_fixtures(&mut files)?;
     chunk_fixtures(&mut files)?;
     let changed = store(&files, &files_in(FIXTURES), only_check)?;
@@ -86,6 +89,23 @@ fn code_table() -> String {
         .to_owned();
     for code in riffkit::codes::all() {
         text += &format!("| `{code}` | {} | {} | {} |\n", code.severity(), code.meaning(), code.advice());
+    }
+    text
+}
+
+fn verdict_table() -> String {
+    let mut text = "# How sizes are judged\n\n<!-- Generated from the source by `cargo xtask fixtures`. -->\n\n\
+        One policy decides where each chunk ends, and stores the name of its rule in the tree. `riffkit dump --json` shows\n\
+        it as `verdict`. [Damaged files](damage.md) explains the harder ones.\n\n\
+        | Verdict | Reading | The writer that makes it necessary | Finding | Example |\n|---|---|---|---|---|\n"
+        .to_owned();
+    for (verdict, reading, writer, fixture) in riffkit::internal::Verdict::RULES {
+        let code = verdict.code().map_or(String::new(), |code| format!("`{code}`"));
+        let example = match *fixture {
+            "" => "[made in a test](../crates/riffkit/tests/suite/damage.rs)".to_owned(),
+            name => format!("[{name}](../snapshots/quirks/{name}.txt)"),
+        };
+        text += &format!("| `{}` | {reading} | {writer} | {code} | {example} |\n", verdict.name());
     }
     text
 }

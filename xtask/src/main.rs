@@ -12,7 +12,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Write the generated files: fixtures, the built-in schemas, and the table of finding codes
+    /// Write the generated files: fixtures, the built-in schemas, and the tables of findings and verdicts
     Fixtures {
         /// Write nothing, and fail if any is stale
         #[arg(long)]

@@ -1,13 +1,15 @@
 //! Goes through files and folders in parallel, reporting in a stable order.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rayon::prelude::*;
-use riffkit::{ErrorKind, Tree};
+use riffkit::{ErrorKind, Options, Tree};
 
 use crate::Outcome;
-use crate::context::{Context, Input, about};
+use crate::context::{Input, about};
+use crate::slips::has_extension;
 use crate::terminal;
 
 /// How many reports wait in memory at most.
@@ -50,43 +52,108 @@ fn jobs(path: &Path) -> Box<dyn Iterator<Item = Job>> {
 }
 
 impl Paths {
-    /// Prints what `report` says of each file. One bad file does not stop the rest.
+    /// Whether there may be more than one file, so that a count should close the run.
+    pub(crate) fn are_many(&self) -> bool {
+        self.paths.len() > 1 || self.paths.iter().any(|path| path.is_dir())
+    }
+
+    /// Prints what `report` says of each file. A found file that is named like a RIFF file and is none is only mentioned.
     pub(crate) fn run(
         &self,
-        context: &Context,
-        report: impl Fn(Subject<'_>) -> Result<(String, Outcome)> + Sync,
-    ) -> Result<Outcome> {
+        options: &Options,
+        report: impl Fn(Subject<'_>) -> Result<Report> + Sync,
+    ) -> Result<Tally> {
+        self.run_judging(options, report, |name, error| {
+            terminal::say(&format!("{}: {error}", terminal::shown(name)));
+            Ok(None)
+        })
+    }
+
+    /// As [`run`](Self::run), with `destroyed` to report on such a file. One bad file does not stop the rest.
+    pub(crate) fn run_judging(
+        &self,
+        options: &Options,
+        report: impl Fn(Subject<'_>) -> Result<Report> + Sync,
+        destroyed: impl Fn(&Path, riffkit::Error) -> Result<Option<Report>> + Sync,
+    ) -> Result<Tally> {
         let work = |job: Job| {
             let (path, is_named) = job?;
             let copy = is_named.then(|| Input::new(&path)).transpose()?;
             let location = copy.as_ref().map_or(&*path, Input::path);
-            match Tree::open(location, context.options()) {
+            match Tree::open(location, options.clone()) {
                 Err(error) if !is_named && error.kind() == ErrorKind::NotRiff => {
-                    Ok((String::new(), Outcome::Fine))
+                    if is_named_like_riff(&path) { destroyed(&path, error) } else { Ok(None) }
                 }
-                tree => about(&path, report(Subject { name: &path, location, tree: &about(&path, tree)? })),
+                tree => {
+                    let tree = about(&path, tree)?;
+                    about(&path, report(Subject { name: &path, location, tree: &tree })).map(Some)
+                }
             }
         };
-        let (mut jobs, mut worst) = (self.paths.iter().flat_map(|path| jobs(path)), Outcome::Fine);
+        let (mut jobs, mut tally) = (self.paths.iter().flat_map(|path| jobs(path)), Tally::default());
         loop {
             let batch: Vec<Job> = jobs.by_ref().take(BATCH).collect();
             let reports: Vec<_> = match batch.len() {
-                0 => return Ok(worst),
+                0 => return Ok(tally),
                 1 => batch.into_iter().map(work).collect(),
                 _ => batch.into_par_iter().map(work).collect(),
             };
             terminal::print(|out| {
                 for report in reports {
-                    let (text, outcome) = report.or_else(|error| {
-                        out.flush()?;
-                        terminal::say(&format!("{error:#}"));
-                        anyhow::Ok((String::new(), Outcome::Failed))
-                    })?;
-                    out.write_all(text.as_bytes())?;
-                    worst = worst.max(outcome);
+                    match report {
+                        Ok(None) => tally.skipped += 1,
+                        Ok(Some((text, outcome))) => {
+                            out.write_all(text.as_bytes())?;
+                            tally.files[outcome as usize] += 1;
+                        }
+                        Err(error) => {
+                            out.flush()?;
+                            terminal::say(&format!("{error:#}"));
+                            tally.files[Outcome::Failed as usize] += 1;
+                        }
+                    }
                 }
                 Ok(())
             })?;
         }
     }
+}
+
+/// What is printed of a file, and how it came out.
+pub(crate) type Report = (String, Outcome);
+
+/// How many files had each outcome.
+#[derive(Default)]
+pub(crate) struct Tally {
+    files: [u64; 3],
+    skipped: u64,
+}
+
+impl Tally {
+    pub(crate) fn worst(&self) -> Outcome {
+        [Outcome::Failed, Outcome::Differs]
+            .into_iter()
+            .find(|&it| self.files[it as usize] > 0)
+            .unwrap_or(Outcome::Fine)
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [fine, failed, unreadable] = self.files;
+        write!(f, "{fine} ok, {failed} failed")?;
+        let others = [(unreadable, "unreadable"), (self.skipped, "skipped as not RIFF")];
+        others
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .try_for_each(|(count, what)| write!(f, ", {count} {what}"))
+    }
+}
+
+fn is_named_like_riff(path: &Path) -> bool {
+    const EXTENSIONS: [&str; 13] =
+        ["wav", "wave", "bwf", "rf64", "bw64", "amb", "avi", "webp", "ani", "rmi", "sf2", "sf3", "dls"];
+    // macOS keeps a file's attributes in "._" and its name.
+    let is_side_file = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
+    has_extension(path, &EXTENSIONS) && !is_side_file
 }

@@ -5,6 +5,7 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Context as _, Result};
+use riffkit::internal::methods::*;
 use riffkit::notation::Schema;
 use riffkit::text::CodePage;
 use riffkit::{FourCC, Options, Tree};
@@ -16,6 +17,9 @@ pub(crate) struct Context {
     /// Read and write text in this code page, whatever the file says: utf-8, 1251, cp437, shift_jis...
     #[arg(long, global = true, value_name = "CODE_PAGE")]
     pub(crate) encoding: Option<CodePage>,
+    /// Write although it looks like a slip: text over a RIFF file, or nothing in the place of something
+    #[arg(long, global = true, help_heading = "Writing files")]
+    pub(crate) force: bool,
     /// The `nesting` limit: how deep lists may nest [default: 64]
     #[arg(long, global = true, value_name = "N", hide_short_help = true)]
     max_nesting: Option<u8>,
@@ -43,6 +47,24 @@ pub(crate) fn about<T, E: Into<anyhow::Error>>(path: &Path, result: Result<T, E>
 
 pub(crate) fn reader(path: &Path) -> Result<Box<dyn Read>> {
     Ok(if is_dash(path) { Box::new(io::stdin().lock()) } else { Box::new(about(path, File::open(path))?) })
+}
+
+/// Fills each read, unless the input ends. A reader then sees what follows a file, however the pipe's writer is timed.
+pub(crate) struct FullReads<R>(pub(crate) R);
+
+impl<R: Read> Read for FullReads<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let mut len = 0;
+        while len < out.len() {
+            match self.0.read(&mut out[len..]) {
+                Ok(0) => break,
+                Ok(read) => len += read,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(len)
+    }
 }
 
 /// An input that can be opened more than once. A stream is copied to a temporary file for that.
@@ -76,6 +98,11 @@ impl Context {
             limits.chunk_bytes = self.max_chunk_bytes.unwrap_or(limits.chunk_bytes);
         });
         self.encoding.into_iter().fold(options, Options::with_code_page)
+    }
+
+    /// A schema describes the form, so it is not one with unknown rules of its own.
+    pub(crate) fn options_for(&self, schema: Option<&Schema>) -> Options {
+        if schema.is_some() { self.options().judging_all_forms() } else { self.options() }
     }
 
     pub(crate) fn open(&self, path: &Path) -> Result<Tree<'static>> {

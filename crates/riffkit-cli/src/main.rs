@@ -4,6 +4,7 @@ mod batch;
 mod commands;
 mod context;
 mod output;
+mod slips;
 mod terminal;
 
 use std::process::ExitCode;
@@ -87,14 +88,14 @@ fn run(command: Command, context: &Context) -> anyhow::Result<Outcome> {
         Command::Repair(command) => command.run(context),
         Command::Convert(command) => command.run(context),
         Command::Decode(command) => command.run(context),
-        Command::Encode(command) => command.run(),
+        Command::Encode(command) => command.run(context),
         Command::Tag(command) => command.run(context),
         Command::Cue(command) => command.run(context),
         Command::Loop(command) => command.run(context),
         Command::Chunk(command) => command.run(context),
         Command::Print(command) => command.run(context),
         Command::Build(command) => command.run(context),
-        Command::Generate(command) => command.run(),
+        Command::Generate(command) => command.run(context),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "riffkit", &mut script);

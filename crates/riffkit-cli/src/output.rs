@@ -5,10 +5,19 @@ use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use riffkit::{Document, Tree};
+use riffkit::{Conversion, Document, Tree};
 
 use crate::context::{Context, about, is_dash, is_stream};
-use crate::terminal::Progress;
+use crate::slips::{self, Output};
+use crate::terminal::{self, Progress};
+
+/// Whether `path` is written to as it is, and not replaced. A descriptor may lead to a regular file that the shell has opened.
+pub(crate) fn is_shared(path: &Path) -> bool {
+    is_stream(path)
+        || ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+            .iter()
+            .any(|prefix| path.starts_with(prefix))
+}
 
 /// Standard output, a pipe or a device, if that is what `path` is.
 pub(crate) fn stream(path: &Path) -> Result<Option<Box<dyn Write>>> {
@@ -18,10 +27,7 @@ pub(crate) fn stream(path: &Path) -> Result<Option<Box<dyn Write>>> {
         }
         return Ok(Some(Box::new(io::stdout().lock())));
     }
-    // These may lead to a regular file that the shell has opened, which must not be replaced under it.
-    let is_descriptor =
-        ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|prefix| path.starts_with(prefix));
-    if is_stream(path) || is_descriptor {
+    if is_shared(path) {
         return Ok(Some(Box::new(about(path, File::options().append(true).open(path))?)));
     }
     Ok(None)
@@ -63,12 +69,60 @@ pub(crate) fn sequential(
     }
 }
 
-pub(crate) fn tree(path: &Path, tree: &Tree<'_>) -> Result<()> {
-    if is_stream(path) || Progress::is_shown(Some(tree.written_len())) || stream(path)?.is_some() {
-        return sequential(path, Some(tree.written_len()), |sink| Ok(tree.write_to(sink)?));
+/// An input on its way to an output.
+pub(crate) enum Source {
+    /// From one regular file to another, with a check that the first does not change meanwhile.
+    File(Box<Document>),
+    Stream(Box<Tree<'static>>),
+}
+
+impl Source {
+    pub(crate) fn open(context: &Context, input: &Path, output: &Path) -> Result<Self> {
+        slips::guard(context, input, output, Output::Version)?;
+        Ok(if is_stream(input) || is_shared(output) {
+            Self::Stream(context.open(input)?.into())
+        } else {
+            Self::File(about(input, Document::open(input, context.options()))?.into())
+        })
     }
-    // Straight from file to file, so that the kernel does the copying.
-    about(path, riffkit::write_atomically(path, |file| tree.write_to(file)))
+
+    pub(crate) fn tree(&mut self) -> &mut Tree<'static> {
+        match self {
+            Self::File(document) => document,
+            Self::Stream(tree) => tree,
+        }
+    }
+
+    /// Writes it, and tells the user what the library has to say. `len` is the output's length, if that is known.
+    pub(crate) fn write(
+        self,
+        conversion: &Conversion,
+        input: &Path,
+        output: &Path,
+        len: Option<u64>,
+    ) -> Result<()> {
+        let mut findings = Vec::new();
+        match self {
+            Self::Stream(tree) => sequential(output, len, |sink| {
+                findings = about(input, conversion.write(*tree, sink))?;
+                Ok(())
+            })?,
+            Self::File(document) => {
+                let progress = Progress::of_bytes(len);
+                // Without a bar it goes straight from file to file, so that the kernel does the copying.
+                let saved = document.save_with(output, |tree, file| match Progress::is_shown(len) {
+                    true => conversion.write(tree, progress.bar.wrap_write(file)),
+                    false => conversion.write(tree, file),
+                });
+                let is_about_output = saved.as_ref().is_err_and(|error| error.chunk_path().is_none());
+                let losses;
+                (findings, losses) = about(if is_about_output { output } else { input }, saved)?;
+                terminal::tell(output, &losses);
+            }
+        }
+        terminal::tell(input, &findings);
+        Ok(())
+    }
 }
 
 /// The file that an editing command changes, and how it is saved.
@@ -90,17 +144,24 @@ impl Target {
         context: &Context,
         change: impl FnOnce(&mut Tree<'static>) -> Result<()>,
     ) -> Result<()> {
-        let (file, output) = (&self.file, self.output.as_deref().unwrap_or(&self.file));
-        if is_stream(file) || stream(output)?.is_some() {
-            if self.in_place {
-                bail!("--in-place needs a regular file");
+        let file = &self.file;
+        let output = self.output.as_deref().unwrap_or(if is_stream(file) { Path::new("-") } else { file });
+        let mut source = Source::open(context, file, output)?;
+        about(file, change(source.tree()))?;
+        match source {
+            Source::Stream(_) if self.in_place => bail!("--in-place needs a regular file"),
+            Source::Stream(_) => {
+                let len = source.tree().written_len();
+                source.write(&Conversion::new(), file, output, Some(len))
             }
-            let mut edited = context.open(file)?;
-            about(file, change(&mut edited))?;
-            return tree(self.output.as_deref().unwrap_or(Path::new("-")), &edited);
+            Source::File(mut document) => {
+                about(
+                    output,
+                    if self.in_place { document.save_in_place() } else { document.save_as(output) },
+                )?;
+                terminal::tell(file, document.notices());
+                Ok(())
+            }
         }
-        let mut document = about(file, Document::open(file, context.options()))?;
-        about(file, change(&mut document))?;
-        about(output, if self.in_place { document.save_in_place() } else { document.save_as(output) })
     }
 }

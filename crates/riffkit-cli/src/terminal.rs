@@ -1,12 +1,13 @@
 //! What people and scripts read: escaped text, JSON, colour and progress.
 
+use std::collections::{HashMap, HashSet};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-use riffkit::{Finding, Severity};
+use riffkit::{Code, Finding, Severity};
 
 /// Whether a character moves the cursor, starts an escape sequence, or turns the text around.
 fn is_active(letter: char) -> bool {
@@ -45,6 +46,39 @@ pub(crate) fn say(message: &str) {
     let lines: Vec<_> = message.lines().map(escaped).collect();
     // With standard error gone, there is nobody left to tell.
     writeln!(io::stderr(), "riffkit: {}", lines.join("\n")).ok();
+}
+
+/// How many findings of one kind people are shown.
+const SHOWN_OF_A_KIND: usize = 3;
+
+/// The first few of each kind. The last of those comes with the number that are left out.
+pub(crate) fn folded<T>(items: &[T], code: impl Fn(&T) -> Code) -> Vec<(&T, usize)> {
+    let mut counts = HashMap::<Code, (usize, usize)>::new();
+    items.iter().for_each(|item| counts.entry(code(item)).or_default().0 += 1);
+    let fold = |item| {
+        let (all, seen) = counts.get_mut(&code(item))?;
+        *seen += 1;
+        // Saying that one is left out would take as long as showing it.
+        let shown = if *all > SHOWN_OF_A_KIND + 1 { SHOWN_OF_A_KIND } else { *all };
+        (*seen <= shown).then(|| (item, if *seen == shown { *all - shown } else { 0 }))
+    };
+    items.iter().filter_map(fold).collect()
+}
+
+/// What follows the last finding that is shown of a kind.
+pub(crate) fn more_like_it(left_out: usize) -> String {
+    if left_out == 0 { String::new() } else { format!(" (and {left_out} more like it)") }
+}
+
+/// Findings about `file` on standard error, each kind with its advice.
+pub(crate) fn tell(file: &Path, findings: &[Finding]) {
+    let mut advised = HashSet::new();
+    for (finding, left_out) in folded(findings, |finding| finding.code) {
+        let advice = finding.advice();
+        let is_useful = !advice.starts_with("Nothing") && advised.insert(advice);
+        let line = escaped(&format!("{}: {finding}{}", shown(file), more_like_it(left_out)));
+        say(&if is_useful { format!("{line}\n  {advice}") } else { line });
+    }
 }
 
 /// Lets `write` use a buffered standard output.

@@ -10,7 +10,7 @@ crate::declare_codes! {
         "A chunk passed 4 GiB and its size wrapped around.", "Run `riffkit repair` to make the file RF64.";
     TRUNCATED = Error "truncated",
         "The file ends before the chunk does.", "Fetch the file again, or run `riffkit repair` to keep what is there.";
-    FORM_SIZE = Warning "form-size", "The outermost size is off by at most 8 bytes.", "Run `riffkit repair`.";
+    FORM_SIZE = Warning "form-size", "The outermost size is off by at most 8 bytes, or leaves out filler.", "Run `riffkit repair`.";
     DS64_MISSING = Error "ds64-missing", "An RF64 or BW64 file does not start with `ds64`.", "Run `riffkit repair`.";
     DS64_MISMATCH = Error "ds64-mismatch", "`ds64` and a 32-bit size disagree.", "Run `riffkit repair`.";
     PAD_MISSING = Warning "pad-missing", "The last chunk has an odd size and no pad byte.", "Run `riffkit repair`.";
@@ -30,6 +30,13 @@ crate::declare_codes! {
     TRAILING_TAG = Warning "trailing-tag",
         "An ID3 or APE tag follows the form.", "Run `riffkit repair` to move it into a chunk.";
     TRAILING_BYTES = Warning "trailing-bytes", "Other bytes follow the form.", "Run `riffkit repair`.";
+    AUDIO_UNFINISHED = Warning "audio-unfinished",
+        "What follows the form looks like audio from after a recorder's last checkpoint.", "Run `riffkit repair` to recover it.";
+    PIPE_UNCERTAIN = Warning "pipe-uncertain",
+        "A pipe cannot look far enough to tell where the audio ends, or how it is stored.", "Read it from a file.";
+    FOREIGN_LAYOUT = Note "foreign-layout",
+        "A form that no table describes does not read as plain chunks here, which its own rules may allow.",
+        "Nothing: it is kept as it is.";
     UNDECODABLE = Warning "undecodable",
         "A payload does not fit its chunk's layout, so it stays opaque.", "Replace or remove the chunk.";
     UNKNOWN_CHUNK = Note "unknown-chunk", "No table describes this chunk.", "Nothing: it is kept as it is.";

@@ -90,8 +90,3 @@ impl FromStr for Container {
         name.to_ascii_uppercase().parse().ok().and_then(Self::from_id).ok_or_else(unknown)
     }
 }
-
-/// Whether a size is one that programs write when they cannot know the length yet.
-pub(crate) fn is_placeholder(size: u64) -> bool {
-    matches!(size, 0x7FFF_0000..=0x8000_0100 | 0xFFFF_FF00..=0xFFFF_FFFF) || size >= i64::MAX as u64
-}

@@ -42,6 +42,20 @@ pub struct Ds64Entry {
     pub size: u64,
 }
 
+/// The size of a `ds64` with no table.
+pub const DS64_LEN: usize = 28;
+
+/// The payload of a `ds64` that was `old`, with those of the form's size, `data`'s size and the frame count that are
+/// given. Every writer of `ds64` comes here. An `old` that is too short is filled up, and any other keeps its length.
+pub fn with_sizes(old: &[u8], sizes: [Option<u64>; 3]) -> Vec<u8> {
+    let mut payload = old.to_vec();
+    payload.resize(old.len().max(DS64_LEN), 0);
+    for (field, size) in payload.as_chunks_mut().0.iter_mut().zip(sizes) {
+        *field = size.map_or(*field, u64::to_le_bytes);
+    }
+    payload
+}
+
 /// The sizes in a `ds64` chunk, ready for looking up.
 #[derive(Debug)]
 pub(crate) struct LargeSizes {

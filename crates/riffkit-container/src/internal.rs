@@ -4,17 +4,18 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::ops::Range;
 
+pub use crate::ds64::{DS64_LEN, with_sizes};
 pub use crate::macros::{NoRules, Probe, WithArbitrary, WithFields, Without};
 pub use crate::patch_writer::PatchWriter;
 pub use crate::payload::{AnyPayload, read_counted};
-pub use crate::sniff::starts_with_tag;
+pub use crate::policy::Verdict;
 pub use crate::table::{Group, Hooks};
 pub use crate::unicode::Utf8Reader;
 #[cfg(feature = "serde")]
 pub use crate::value::{serialize_coded, serialize_text};
 use crate::{
-    Container, Endian, Entry, Error, FourCC, Limits, NewChunk, Node, NodeHandle, Options, Payload, Result,
-    Role, Rules, StreamReader, Table, Tree, Value,
+    Container, Endian, Entry, Error, FourCC, Header, Limits, NewChunk, Node, NodeHandle, Options, Payload,
+    Result, Role, Rules, StreamReader, Table, Tree, Value,
 };
 
 /// Offers private methods through a trait each, and all the traits as `methods::*`. The methods have the documentation.
@@ -61,18 +62,26 @@ offer! {
     }
     NodeMethods for [] Node<'_> {
         fn all_rules(self) -> Vec<&'static dyn Rules> = (self);
+        fn verdict(self) -> Verdict = (self);
+        fn is_foreign(self) -> bool = (self);
     }
     OptionsMethods for [] Options {
         fn code_page(&self) -> Option<u16> = (self);
+        fn judging_all_forms(self) -> Self = (self);
     }
     StreamMethods for [R: Read] StreamReader<R> {
         fn locate(&self, error: Error) -> Error = (self, error);
+        fn next_behind_audio(&mut self) -> Result<Option<Header>> = (self);
     }
     TreeMethods for [] Tree<'_> {
         fn from_file(file: File, options: Options) -> Result<Self> = (file, options);
         fn set_container(&mut self, to: Container) -> Result<()> = (self, to);
         fn swap_words(&mut self, handle: NodeHandle, width: u8) -> Result<()> = (self, handle, width);
         fn reread(&self) -> Result<Tree<'_>> = (self);
+        fn original(&self) -> Result<Tree<'_>> = (self);
+        fn is_edited(&self) -> bool = (self);
+        fn is_mended(&self) -> bool = (self);
+        fn mend_sizes(&mut self) -> Result<()> = (self);
         fn reload(&mut self) -> Result<()> = (self);
         fn is_reloaded(&self) -> bool = (self);
         fn write_filling(
@@ -101,6 +110,11 @@ pub const fn table(
 /// The same table with other rules.
 pub const fn with_rules(table: &Table, rules: &'static dyn Rules) -> Table {
     table.with_rules(rules)
+}
+
+/// The rules of a table.
+pub fn rules(table: &Table) -> &'static dyn Rules {
+    table.rules().unwrap_or(&NoRules)
 }
 
 /// One line of a table.

@@ -32,6 +32,7 @@ mod macros;
 mod options;
 mod patch_writer;
 mod payload;
+mod policy;
 mod rules;
 mod sniff;
 mod source;

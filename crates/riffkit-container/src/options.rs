@@ -67,6 +67,8 @@ pub struct Options {
     limits: Limits,
     code_page: Option<u16>,
     pub(crate) strict: bool,
+    /// Whether a form that no table describes is held to the rules of plain RIFF.
+    judges_all_forms: bool,
 }
 
 impl Options {
@@ -76,7 +78,13 @@ impl Options {
     }
 
     pub(crate) const fn with_tables(tables: &'static [&'static Table]) -> Self {
-        Self { tables: Cow::Borrowed(tables), limits: Limits::DEFAULT, code_page: None, strict: false }
+        Self {
+            tables: Cow::Borrowed(tables),
+            limits: Limits::DEFAULT,
+            code_page: None,
+            strict: false,
+            judges_all_forms: false,
+        }
     }
 
     /// Adds a form's table. It extends any earlier table of the same form type, and wins where they overlap.
@@ -93,11 +101,19 @@ impl Options {
         self
     }
 
-    /// Makes the first warning or error about structure fail the read.
+    /// Makes the first warning or error about structure fail the read, even in a form that no table describes.
     #[must_use]
     pub fn strict(mut self) -> Self {
         self.strict = true;
-        self
+        self.judging_all_forms()
+    }
+
+    pub(crate) fn tolerant(self) -> Self {
+        Self { strict: false, ..self }
+    }
+
+    pub(crate) fn judging_all_forms(self) -> Self {
+        Self { judges_all_forms: true, ..self }
     }
 
     /// Reads and writes text in this code page, whatever the file says.
@@ -131,6 +147,19 @@ impl Options {
         self.tables_of(scope.form)
             .flat_map(move |table| table.entries_in(scope))
             .filter(move |entry| entry.covers(id))
+    }
+
+    /// Whether only the table of what all forms share covers this form. With no table at all, every form is plain RIFF.
+    pub(crate) fn is_foreign(&self, form: FourCC) -> bool {
+        let mut tables = self.tables_of(form).peekable();
+        !self.judges_all_forms && tables.peek().is_some() && tables.all(Table::is_shared)
+    }
+
+    /// Whether `id` is bulk that any form may have, which only takes up room.
+    pub(crate) fn is_filler(&self, scope: Scope, id: FourCC) -> bool {
+        let mut shared =
+            self.tables_of(scope.form).filter(|table| table.is_shared()).flat_map(|it| it.entries_in(scope));
+        shared.any(|entry| entry.covers(id) && entry.role().is_bulk())
     }
 
     /// Whether a catch-all describes the chunks in `scope`.

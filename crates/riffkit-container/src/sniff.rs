@@ -17,7 +17,7 @@ pub(crate) fn id3v2_len(bytes: &[u8]) -> Option<u64> {
 }
 
 /// Whether `bytes` start like an ID3 or APE tag.
-pub fn starts_with_tag(bytes: &[u8]) -> bool {
+pub(crate) fn starts_with_tag(bytes: &[u8]) -> bool {
     id3v2_len(bytes).is_some() || bytes.starts_with(b"TAG") || bytes.starts_with(b"APETAGEX")
 }
 
@@ -51,12 +51,20 @@ const SIGNATURES: &[(usize, &[u8], &str)] = &[
     (0, b"version https:", "a Git LFS pointer"),
 ];
 
+/// Whether `head` has the signature of another kind of file, and one too long for samples to have by chance.
+pub(crate) fn has_long_signature(head: &[u8]) -> bool {
+    let is_jpeg = matches!(head, [0xff, 0xd8, 0xff, 0xdb | 0xe0..=0xef, ..]);
+    is_jpeg || signature(head).is_some_and(|(_, magic, _)| magic.len() >= 4)
+}
+
+fn signature(head: &[u8]) -> Option<&'static (usize, &'static [u8], &'static str)> {
+    SIGNATURES.iter().find(|(at, magic, _)| head.get(*at..).is_some_and(|rest| rest.starts_with(magic)))
+}
+
 /// Says what input that starts with `head`, at `offset` past any ID3 tags, looks like.
 pub(crate) fn not_riff(head: &[u8], offset: u64) -> Error {
-    let signed =
-        SIGNATURES.iter().find(|(at, magic, _)| head.get(*at..).is_some_and(|rest| rest.starts_with(magic)));
     let is_text = head.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
-    let verdict = match (head, signed) {
+    let verdict = match (head, signature(head)) {
         ([], _) if offset == 0 => "it is empty".to_owned(),
         (_, Some((.., name))) => format!("it looks like {name}"),
         ([a, b, c, d, ..], _) if Container::from_id(FourCC([*a, *b, *c, *d])).is_some() => {

@@ -83,6 +83,14 @@ impl<'a> Source<'a> {
         })
     }
 
+    /// A second source of the same bytes.
+    pub(crate) fn share(&self) -> io::Result<Source<'_>> {
+        match self {
+            Self::Memory(bytes) => Ok(Source::Memory(Cow::Borrowed(bytes))),
+            Self::Seekable { .. } => Source::from_reader(Shared { source: self, position: 0 }),
+        }
+    }
+
     pub(crate) fn len(&self) -> u64 {
         match self {
             Self::Memory(bytes) => bytes.len() as u64,
@@ -123,6 +131,36 @@ impl<'a> Source<'a> {
                 Probe::Seekable(Seekable { handle, len: *len, state: lock(state) }, None)
             }
         }
+    }
+}
+
+struct Shared<'s> {
+    source: &'s Source<'s>,
+    position: u64,
+}
+
+impl Read for Shared<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let len = (out.len() as u64).min(self.source.len().saturating_sub(self.position)) as usize;
+        self.source.read_at(self.position, &mut out[..len])?;
+        self.position += len as u64;
+        Ok(len)
+    }
+}
+
+impl Seek for Shared<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.position = sought(to, self.position, self.source.len());
+        Ok(self.position)
+    }
+}
+
+/// Where a seek leads from `position`, in `len` bytes.
+pub(crate) fn sought(to: SeekFrom, position: u64, len: u64) -> u64 {
+    match to {
+        SeekFrom::Start(offset) => offset,
+        SeekFrom::End(offset) => len.saturating_add_signed(offset),
+        SeekFrom::Current(offset) => position.saturating_add_signed(offset),
     }
 }
 

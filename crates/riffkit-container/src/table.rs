@@ -75,6 +75,11 @@ impl Table {
         self.rules
     }
 
+    /// Whether it is for every form.
+    pub(crate) fn is_shared(&self) -> bool {
+        self.form_types == [FourCC::new("????")]
+    }
+
     pub(crate) fn covers(&self, form: FourCC) -> bool {
         self.form_types.iter().any(|&pattern| form.matches(pattern))
     }

@@ -27,6 +27,7 @@
 //! - G.711 and ADPCM hold 16-bit values, which convert as any other `i16` does.
 
 mod adpcm;
+mod clipping;
 mod convert;
 mod packing;
 mod pcm;
@@ -36,6 +37,7 @@ mod scale;
 mod test_support;
 
 pub use adpcm::Adpcm;
+pub use clipping::count_clipped;
 pub use convert::convert;
 pub use packing::{ByteOrder, Packing};
 pub use pcm::Pcm;

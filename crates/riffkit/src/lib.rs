@@ -25,7 +25,8 @@
 //! | Change tags, markers or any chunk | [`tags`], [`wave::markers`], [`edit`], [`Tree::update`] |
 //! | Save | [`Document::save`], [`Document::save_in_place`], [`Tree::write_to`] |
 //! | Judge and mend | [`check`], [`repair`], [`verify`], [`diff`], [`summary`], [`codes`] |
-//! | Change the container or the encoding | [`convert`], [`wave::transcode`] |
+//! | Change the container or the encoding | [`Conversion`], [`convert`] |
+//! | Learn what an operation did unasked | [`Tree::notices`], [`wave::Writer::notices`] |
 //! | Walk or write a stream | [`StreamReader`], [`StreamWriter`] |
 //! | Describe your own chunks | [`form!`], [`binrw`], [`text`], [`field`] |
 //!
@@ -43,6 +44,7 @@ mod check;
 mod convert;
 mod diff;
 pub mod edit;
+mod gate;
 mod repair;
 mod save;
 mod summary;
@@ -51,7 +53,7 @@ mod verify;
 pub mod wave;
 
 pub use check::check;
-pub use convert::convert;
+pub use convert::{Conversion, convert};
 pub use diff::{Change, Difference, diff};
 pub use repair::repair;
 #[cfg(feature = "ani")]
@@ -89,8 +91,9 @@ pub use verify::{Verification, verify};
 /// What the command and the project's own tests need. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
-    pub use riffkit_container::internal::methods;
+    pub use riffkit_container::internal::{Verdict, methods};
 
+    pub use crate::gate::is_damage;
     pub use crate::save::{Step, plan_in_place};
 }
 
@@ -109,8 +112,15 @@ pub mod codes {
 
 /// The default options: tolerant, with the default limits, knowing the forms that are compiled in.
 pub const fn options() -> Options {
-    riffkit_container::internal::options(riffkit_chunks::TABLES)
+    riffkit_container::internal::options(&TABLES)
 }
+
+/// The built-in tables. WAVE's, which is the first, gets the rules that need its samples.
+const TABLES: [&Table; riffkit_chunks::TABLES.len()] = {
+    let mut tables = [wave::Wave::TABLE; riffkit_chunks::TABLES.len()];
+    tables.split_at_mut(1).1.copy_from_slice(riffkit_chunks::TABLES.split_at(1).1);
+    tables
+};
 
 /// Opens a file with the default [`options`], reading only its headers.
 ///

@@ -9,6 +9,9 @@ use riffkit_container::internal::methods::*;
 /// Bulk data goes through its struct in pieces of this size.
 const PIECE_LEN: u64 = 256 << 10;
 
+/// So does any longer payload than this, if its struct allows.
+const MAX_WHOLE: u64 = 4 << 20;
+
 /// What [`verify`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,8 +24,10 @@ pub struct Verification {
     pub opaque: Vec<FourCC>,
 }
 
-/// Encodes every typed chunk again from its struct, writes the tree, and compares both with `original`,
-/// in constant memory.
+/// Encodes every typed chunk again from its struct, writes the tree, and compares both with `original`.
+///
+/// Audio, XML and tables of rows go through in pieces. A chunk that starts with fields, such as a WebP picture, is held
+/// three times over.
 ///
 /// # Errors
 /// If the tree's source or `original` cannot be read.
@@ -50,21 +55,27 @@ fn encodes_the_same(node: Node<'_>) -> Result<Option<bool>> {
         let value = entry.decode_any(payload, endian).ok()?;
         Some(value.encode_any(endian).is_ok_and(|encoded| encoded == payload))
     };
-    if !entry.role().is_bulk() {
-        return match node.bytes() {
-            Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
-            payload => Ok(same(&payload?)),
-        };
-    }
-    let mut piece = Vec::new();
-    for at in (0..node.size()).step_by(PIECE_LEN as usize) {
-        piece.resize(PIECE_LEN.min(node.size() - at) as usize, 0);
-        node.read_at(at, &mut piece)?;
-        if let verdict @ (None | Some(false)) = same(&piece) {
+    let is_bulk = entry.role().is_bulk();
+    // A struct that fits no bytes at all has no head, so any piece of a long payload is one too.
+    if is_bulk || node.payload_len() > MAX_WHOLE && same(&[]) == Some(true) {
+        let mut piece = Vec::new();
+        let mut verdict = Some(true);
+        for at in (0..node.payload_len()).step_by(PIECE_LEN as usize) {
+            piece.resize(PIECE_LEN.min(node.payload_len() - at) as usize, 0);
+            node.read_at(at, &mut piece)?;
+            verdict = same(&piece);
+            if verdict != Some(true) {
+                break;
+            }
+        }
+        if is_bulk || verdict == Some(true) {
             return Ok(verdict);
         }
     }
-    Ok(Some(true))
+    match node.bytes() {
+        Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+        payload => Ok(same(&payload?)),
+    }
 }
 
 struct Comparison<R> {

@@ -23,7 +23,7 @@ fn start_of(reader: &mut Reader<impl Input>, block_frames: usize) -> riffkit::Re
 
 /// The samples do not depend on the block size, on seeking, or on whether the file comes through a pipe.
 pub fn decode(input: &[u8]) {
-    let piped = Reader::new(input).and_then(|mut pipe| start_of(&mut pipe, 3000));
+    let piped = Reader::new(input).and_then(|mut pipe| Ok((start_of(&mut pipe, 3000)?, pipe.findings())));
     let Ok(mut reader) = Reader::from_slice(input) else { return };
     let Ok(samples) = start_of(&mut reader, 1 + input.len() % 97) else {
         assert!(matches!(reader.spec().encoding, Encoding::Other(_)));
@@ -40,8 +40,13 @@ pub fn decode(input: &[u8]) {
         start_of(&mut reader, 5000).unwrap().starts_with(&samples[frame * channels..]),
         "seeking to {frame} changed the samples"
     );
-    if is_knowable_forwards(reader.tree()) {
-        assert!(piped.unwrap() == samples, "a pipe gave other samples");
+    match piped {
+        Ok((piped, _)) if piped == samples => {}
+        _ if is_knowable_forwards(reader.tree()) => panic!("a pipe gave other samples"),
+        Ok((piped, findings)) if piped.len() < MAX_SAMPLES => {
+            assert_ne!(findings, [], "a pipe gave other samples silently: {:?}", reader.findings())
+        }
+        _ => {}
     }
     if reader.follow_playlist().unwrap_or(false) {
         let played = start_of(&mut reader, 100).unwrap().len() as u64;

@@ -186,7 +186,7 @@ impl Session {
         let read = |tree: &Tree<'_>| values(tree).into_iter().chain(marker_values(tree)).collect::<Values>();
         let (old, new) = (read(&before), read(edited));
         let mut file = original.to_vec();
-        for Step { offset, bytes } in steps {
+        for Step { offset, bytes, ends_file } in steps {
             let (at, len) = (*offset as usize, bytes.len());
             // Every tear of a header, and a few of anything longer.
             for cut in (1..=len).filter(|&cut| len <= 8 || [3, 6, len / 2, len].contains(&cut)) {
@@ -202,9 +202,18 @@ impl Session {
                     );
                 }
             }
+            file.truncate(if *ends_file { at + len } else { file.len() });
         }
-        let place = |tree: &Tree<'_>| tree.find("data").unwrap().offset();
-        assert_eq!(place(&riffkit::parse(&file).unwrap()), place(&before), "the audio moved");
+        let (after, place) =
+            (riffkit::parse(&file).unwrap(), |tree: &Tree<'_>, path| tree.find(path)?.offset());
+        assert_eq!(place(&after, "data"), place(&before, "data"), "the audio moved");
+        assert!(
+            place(&after, "adtl").is_none_or(|labels| place(&after, "cue") < Some(labels)),
+            "the labels come first"
+        );
+        let leads = |tree| place(tree, "bext").map(|bext| Some(bext) < place(tree, "data"));
+        assert_ne!((leads(&before), leads(&after)), (Some(true), Some(false)), "bext went behind the audio");
+        drop(after);
         file
     }
 }

@@ -2,12 +2,14 @@
 
 mod audio;
 mod edits;
+pub mod harm;
 mod text;
 
 use std::sync::LazyLock;
 
 pub use audio::{decode, repair};
 pub use edits::edits;
+pub use harm::harm;
 use pretty_assertions::assert_eq;
 use riffkit::{Container, ErrorKind};
 use riffkit_testkit::laws;
@@ -44,6 +46,7 @@ pub const TARGETS: &[Target] = &[
     ("decode", Input::Wave, decode),
     ("edits", Input::Entropy, edits),
     ("repair", Input::File, repair),
+    ("harm", Input::Entropy, harm),
 ];
 
 /// Law 1, and that nothing which inspects or converts a file fails on it.

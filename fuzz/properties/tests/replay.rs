@@ -61,4 +61,4 @@ macro_rules! targets {
     };
 }
 
-targets!(bytes payloads trees notation schema print_build decode edits repair);
+targets!(bytes payloads trees notation schema print_build decode edits repair harm);

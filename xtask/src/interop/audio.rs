@@ -26,7 +26,7 @@ const ENCODINGS: [(Encoding, &str, &str, &str); 10] = [
 const FRAMES: usize = 4001;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Peer {
+pub(super) enum Peer {
     Sox,
     Ffmpeg,
     Libsndfile,
@@ -35,7 +35,7 @@ enum Peer {
 const PEERS: [Peer; 3] = [Peer::Sox, Peer::Ffmpeg, Peer::Libsndfile];
 
 impl Peer {
-    fn decode(self, path: &str, encoding: Encoding) -> Result<Vec<f64>> {
+    pub(super) fn decode(self, path: &str, encoding: Encoding) -> Result<Vec<f64>> {
         let raw = match self {
             Self::Sox => bytes(&format!("sox -D {path} -t raw -e float -b 64 -L -"))?,
             Self::Ffmpeg => bytes(&format!("ffmpeg -v error -i {path} -f f64le -"))?,

@@ -2,6 +2,7 @@
 
 mod audio;
 mod forms;
+mod harm;
 mod metadata;
 
 use std::process::Command;
@@ -55,6 +56,7 @@ pub(crate) fn run(is_large: bool) -> Result<()> {
     let mut tally = Tally::default();
     audio::run(&mut tally);
     metadata::run(&mut tally);
+    harm::run(&mut tally);
     forms::run(&mut tally);
     if is_large {
         tally.case("a write past 4 GiB", audio::past_4_gib());

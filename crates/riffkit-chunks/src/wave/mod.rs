@@ -4,10 +4,11 @@ mod broadcast;
 mod cues;
 mod format;
 mod format_tag;
+mod rules;
 mod sampler;
 
 use binrw::binrw;
-use riffkit_container::{Bytes, FourCC, Moves, Node, NodeHandle, Payload, Place, Result, Rules, form};
+use riffkit_container::{Bytes, form};
 
 use crate::field::{FixedBytes, Records};
 use crate::text::Text;
@@ -40,7 +41,7 @@ form! {
         list "WAVE" | "wavl" { "data" => SampleData as OpenEnded }
         list "wavl" { "slnt" => Silence }
         list "adtl" { "labl" => Label, "note" => Note, "ltxt" => LabeledText, "file" => EmbeddedFile }
-    } with WaveRules
+    } with rules::WaveRules
 }
 
 #[cfg(test)]
@@ -107,38 +108,5 @@ structs! {
         pub digest: FixedBytes<16>,
         /// Bytes past the known fields.
         pub rest: Bytes,
-    }
-}
-
-struct WaveRules;
-
-impl Rules for WaveRules {
-    /// Broadcast readers look for their chunks ahead of the audio.
-    fn place_for(&self, form: Node<'_>, name: FourCC) -> Place {
-        let leads = ["fmt ", "fact", "bext", "cart", "chna"].iter().any(|leading| name == *leading);
-        let audio = form.children().find(|chunk| leads && (chunk.name() == "data" || chunk.name() == "wavl"));
-        audio.map_or(Place::EndOf(form.handle()), |audio| Place::Before(audio.handle()))
-    }
-    fn is_metadata(&self, chunk: Node<'_>) -> bool {
-        !["ds64", "fmt ", "fact", "data", "wavl"].iter().any(|name| chunk.name() == *name)
-    }
-
-    fn may_move(&self, chunk: Node<'_>) -> bool {
-        self.is_metadata(chunk) || chunk.name() == "fact"
-    }
-
-    /// Cue points count bytes from the first child of `wavl`.
-    fn relocate(&self, form: Node<'_>, moves: &Moves<'_>) -> Result<Vec<(NodeHandle, Vec<u8>)>> {
-        let list = form.child(b"wavl").filter(|list| list.is_edited()).and_then(Node::offset);
-        let (Some(list), Some(chunk)) = (list, form.child(b"cue ")) else { return Ok(Vec::new()) };
-        let Some(mut cues) = chunk.try_decode::<CueTable>()? else { return Ok(Vec::new()) };
-        for offset in
-            cues.points.iter_mut().flat_map(|point| [&mut point.chunk_start, &mut point.block_start])
-        {
-            // Counted from the list's header, which stays first whatever is put into the list.
-            let moved = moves.relative(list, offset.saturating_add(12)).map_err(|error| error.at(chunk))?;
-            *offset = moved.saturating_sub(12);
-        }
-        Ok(vec![(chunk.handle(), cues.encode(form.tree().container().endian())?)])
     }
 }

@@ -1,16 +1,17 @@
 //! `decode` and `encode`: between WAVE and raw samples.
 
-use std::io::{Read, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use riffkit::wave::{Encoding, Input, Justify, Reader, Sample, Speakers, Spec, Writer, WriterBuilder};
-use riffkit::{Severity, StreamReader};
+use riffkit::wave::{Encoding, Input, Reader, Sample, Speakers, Spec, Writer, WriterBuilder};
+use riffkit::{Finding, StreamReader, codes};
 use riffkit_samples::{ByteOrder, Packing, Pcm};
 
-use super::To;
-use crate::context::{self, Context, about, is_stream};
+use super::{End, To};
+use crate::context::{self, Context, FullReads, about, is_stream};
 use crate::output;
+use crate::slips::{self, Output};
 use crate::terminal::{self, Progress, shown};
 
 const BLOCK_SAMPLES: usize = 64 << 10;
@@ -34,12 +35,6 @@ impl Raw {
         };
         (Pcm::new(packing, ByteOrder::Little), encoding)
     }
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum End {
-    High,
-    Low,
 }
 
 /// Turn WAVE audio into raw interleaved samples
@@ -67,52 +62,64 @@ pub(crate) struct Decode {
 
 impl Decode {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
+        slips::guard(context, &self.input, &self.output, Output::Other)?;
         if is_stream(&self.input) && !self.playlist {
-            let reader = StreamReader::new(context::reader(&self.input)?, context.options())
+            let reader = StreamReader::new(FullReads(context::reader(&self.input)?), context.options())
                 .and_then(Reader::from_stream);
             return self.decode(about(&self.input, reader)?);
         }
         let mut reader = about(&self.input, Reader::from_tree(context.open(&self.input)?))?;
         if self.playlist && !about(&self.input, reader.follow_playlist())? {
-            terminal::say("there is no playlist, so the audio is decoded as it is stored");
+            bail!("{}: there is no playlist for --playlist to follow", shown(&self.input));
         }
         self.decode(reader)
     }
 
     fn decode(&self, mut reader: Reader<impl Input>) -> Result<()> {
+        let spec = reader.spec();
         if let Some(end) = self.justify {
-            reader.set_justify(if let End::Low = end { Justify::Low } else { Justify::High });
+            if (spec.encoding, spec.slot_bytes) != (Encoding::Pcm(24), Some(4)) {
+                bail!("{}: --justify is for 24 bits in 4 bytes, which this audio is not", shown(&self.input));
+            }
+            reader.set_justify(end.into());
         }
-        let frame_len = u64::from(reader.spec().channels) * self.raw.layout().0.packing().width() as u64;
-        output::sequential(
-            &self.output,
-            reader.frames().map(|frames| frames.saturating_mul(frame_len)),
-            |sink| match self.raw {
-                Raw::S16le => self.copy::<i16>(&mut reader, sink),
-                Raw::S32le => self.copy::<i32>(&mut reader, sink),
-                Raw::F32le => self.copy::<f32>(&mut reader, sink),
-                Raw::F64le => self.copy::<f64>(&mut reader, sink),
-            },
-        )?;
-        let about_audio = [riffkit::codes::PARTIAL_FRAME, riffkit::codes::SLOT_AMBIGUOUS];
-        for finding in reader
-            .findings()
-            .iter()
-            .filter(|it| it.severity() == Severity::Error || about_audio.contains(&it.code))
-        {
-            terminal::say(&format!("{}: {finding}", shown(&self.input)));
-        }
+        let frame_len = u64::from(spec.channels) * self.raw.layout().0.packing().width() as u64;
+        let (len, mut clipped) = (reader.frames().map(|frames| frames.saturating_mul(frame_len)), 0);
+        output::sequential(&self.output, len, |sink| {
+            // Floats are read as they are, so that those beyond an integer's range can be counted.
+            clipped = match (self.raw, spec.encoding) {
+                (Raw::F32le, _) | (Raw::S16le | Raw::S32le, Encoding::Float32) => {
+                    self.copy::<f32>(&mut reader, sink)
+                }
+                (Raw::F64le, _) | (_, Encoding::Float64) => self.copy::<f64>(&mut reader, sink),
+                (Raw::S16le, _) => self.copy::<i16>(&mut reader, sink),
+                (Raw::S32le, _) => self.copy::<i32>(&mut reader, sink),
+            }?;
+            Ok(())
+        })?;
+        let mut findings = reader.findings();
+        let is_settled =
+            |code| self.justify.is_some() && [codes::SLOT_AMBIGUOUS, codes::SPARE_BITS].contains(&code);
+        findings.retain(|finding| riffkit::internal::is_damage(finding) && !is_settled(finding.code));
+        let message = format!("{clipped} samples were beyond full scale or not numbers, and were clipped");
+        findings.extend((clipped > 0).then(|| Finding::located(codes::CLIPPED, "WAVE/data", None, message)));
+        terminal::tell(&self.input, &findings);
         Ok(())
     }
 
-    fn copy<S: Sample>(&self, reader: &mut Reader<impl Input>, sink: &mut dyn Write) -> Result<()> {
-        let (mut samples, mut bytes) = (vec![S::default(); BLOCK_SAMPLES], Vec::new());
+    /// Returns how many samples were clipped.
+    fn copy<S: Sample>(&self, reader: &mut Reader<impl Input>, sink: &mut dyn Write) -> Result<u64> {
+        let (mut samples, mut bytes, mut clipped) = (vec![S::default(); BLOCK_SAMPLES], Vec::new(), 0);
+        let pcm = self.raw.layout().0;
         while let count @ 1.. = about(&self.input, reader.read(&mut samples))? {
-            bytes.resize(count * size_of::<S>(), 0);
-            self.raw.layout().0.encode(&samples[..count], &mut bytes);
+            if matches!(self.raw, Raw::S16le | Raw::S32le) {
+                clipped += riffkit_samples::count_clipped(&samples[..count]);
+            }
+            bytes.resize(count * pcm.packing().width(), 0);
+            pcm.encode(&samples[..count], &mut bytes);
             about(&self.output, sink.write_all(&bytes))?;
         }
-        Ok(())
+        Ok(clipped)
     }
 }
 
@@ -143,7 +150,7 @@ pub(crate) struct Encode {
     /// The container; RIFF turns into RF64 by itself past 4 GiB
     #[arg(long, default_value = "riff")]
     to: To,
-    /// The speaker mask, such as 0x3f [default: the usual one for the channels]
+    /// The speaker mask, such as 0x3f [default: mono or stereo; none for more channels]
     #[arg(long, value_name = "MASK", value_parser = parse_mask)]
     speakers: Option<Speakers>,
 }
@@ -155,10 +162,20 @@ fn parse_mask(text: &str) -> Result<Speakers, std::num::ParseIntError> {
 }
 
 impl Encode {
-    pub(crate) fn run(self) -> Result<()> {
+    pub(crate) fn run(self, context: &Context) -> Result<()> {
+        slips::guard(context, &self.input, &self.output, Output::Riff)?;
         let (pcm, raw_encoding) = self.raw.layout();
         let mut spec = Spec::new(self.channels, self.rate, self.target.unwrap_or(raw_encoding));
         spec.speakers = self.speakers;
+        if let Some(speakers) = self.speakers {
+            let named = speakers.with_reserved(0).bits().count_ones();
+            if named > self.channels.into() {
+                bail!("--speakers names {named} speakers for {} channels", self.channels);
+            }
+            if matches!(spec.encoding, Encoding::ImaAdpcm | Encoding::MsAdpcm) {
+                bail!("--speakers cannot apply: an ADPCM header has no place for them");
+            }
+        }
         let mut builder = WriterBuilder::new(spec).container(self.to.into());
         let len = (!is_stream(&self.input))
             .then(|| about(&self.input, self.input.metadata()))
@@ -172,7 +189,20 @@ impl Encode {
             builder = builder.frames(len / frame_len);
         }
         let progress = Progress::of_bytes(len);
-        let mut raw = progress.bar.wrap_read(context::reader(&self.input)?);
+        let mut raw = BufReader::new(progress.bar.wrap_read(context::reader(&self.input)?));
+        match about(&self.input, raw.fill_buf())? {
+            [] if !output::is_shared(&self.output)
+                && self.output.metadata().is_ok_and(|file| file.len() > 0) =>
+            {
+                slips::refuse_wiping(context, &self.input, &shown(&self.output))?
+            }
+            [] => terminal::say(&format!("{} is empty, so there is no audio", shown(&self.input))),
+            head if head.get(8..12) == Some(b"WAVE") => terminal::say(&format!(
+                "{} is a WAVE file, whose header now becomes samples; see `convert`",
+                shown(&self.input)
+            )),
+            _ => {}
+        }
         match output::stream(&self.output)? {
             Some(stream) => self.copy(&mut raw, builder.start_pipe(stream)?),
             None => output::seekable(&self.output, |file| self.copy(&mut raw, builder.start(file)?)),
@@ -186,7 +216,10 @@ impl Encode {
             Raw::F32le => self.copy_as::<f32>(raw, &mut writer),
             Raw::F64le => self.copy_as::<f64>(raw, &mut writer),
         }?;
-        about(&self.output, writer.finalize()).map(drop)
+        let notices = writer.notices();
+        about(&self.output, writer.finalize())?;
+        terminal::tell(&self.output, &notices);
+        Ok(())
     }
 
     fn copy_as<S: Sample>(&self, raw: &mut dyn Read, writer: &mut Writer<impl Write>) -> Result<()> {

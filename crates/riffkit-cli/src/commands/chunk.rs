@@ -1,15 +1,14 @@
 //! `chunk`.
 
-use std::collections::HashSet;
 use std::io::Read;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result, bail};
-use riffkit::internal::methods::*;
-use riffkit::{Severity, Tree, edit};
+use riffkit::{NodeKind, edit};
 
 use crate::context::{self, Context, about};
 use crate::output::{self, Target};
+use crate::slips::{self, Output};
 use crate::terminal;
 
 /// Get, put or remove any chunk's bytes by path, or strip all metadata
@@ -58,28 +57,6 @@ pub(crate) enum Chunk {
     },
 }
 
-/// Any bytes may be put and any chunk removed, so the user is told of each kind of fault that this brings in.
-fn edit_and_warn(
-    target: Target,
-    context: &Context,
-    change: impl FnOnce(&mut Tree<'_>) -> riffkit::Result<()>,
-) -> Result<()> {
-    let mut faults = Vec::new();
-    target.edit(context, |tree| {
-        let mut known: HashSet<_> = riffkit::check(tree)?.into_iter().map(|finding| finding.code).collect();
-        change(tree)?;
-        faults = riffkit::check(&tree.reread()?)?;
-        faults.retain(|finding| finding.severity() > Severity::Note && known.insert(finding.code));
-        Ok(())
-    })?;
-    for mut fault in faults {
-        // Saving in place may have put the chunk elsewhere.
-        fault.offset = None;
-        terminal::say(&format!("the file now has {fault}"));
-    }
-    Ok(())
-}
-
 impl Chunk {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
         match self {
@@ -87,6 +64,10 @@ impl Chunk {
                 let tree = context.open(&file)?;
                 let chunk =
                     about(&file, tree.find(&path).with_context(|| format!("there is no chunk {path:?}")))?;
+                let mut head = [0; 4];
+                let is_riff =
+                    chunk.kind() == NodeKind::Form || chunk.read_at(0, &mut head).is_ok() && head == *b"RIFF";
+                slips::guard(context, &file, &output, if is_riff { Output::Riff } else { Output::Other })?;
                 output::sequential(&output, Some(chunk.size()), |sink| Ok(chunk.extract(sink)?))
             }
             Self::Put { target, path, payload } => {
@@ -99,11 +80,21 @@ impl Chunk {
                 {
                     bail!("the payload is over the `chunk_bytes` limit of {limit}");
                 }
-                edit_and_warn(target, context, |tree| edit::put_bytes(tree, &path, bytes))
+                target.edit(context, |tree| {
+                    match tree.find(&path).filter(|old| old.size() > 0) {
+                        _ if !bytes.is_empty() => {}
+                        Some(old) => slips::refuse_wiping(context, &payload, &old.path())?,
+                        None => terminal::say(&format!(
+                            "{} is empty, and so is the chunk",
+                            terminal::shown(&payload)
+                        )),
+                    }
+                    Ok(edit::put_bytes(tree, &path, bytes)?)
+                })
             }
-            Self::Remove { target, paths } => edit_and_warn(target, context, |tree| {
-                paths.iter().try_for_each(|path| edit::remove(tree, path))
-            }),
+            Self::Remove { target, paths } => {
+                target.edit(context, |tree| Ok(paths.iter().try_for_each(|path| edit::remove(tree, path))?))
+            }
             Self::Strip { target } => {
                 let mut removed = Vec::new();
                 target.edit(context, |tree| Ok(edit::strip(tree).map(|paths| removed = paths)?))?;

@@ -12,6 +12,7 @@ use serde_json::json;
 
 use crate::context::{self, Context, about, is_dash};
 use crate::output::{self, Target};
+use crate::slips::{self, Output};
 use crate::terminal::{self, escaped};
 
 /// A point in time or a length, as a user gives it.
@@ -91,7 +92,7 @@ pub(crate) enum Cue {
         #[arg(long)]
         note: Option<String>,
     },
-    /// Remove markers, with the play segments and loops that name them
+    /// Remove markers, with their play segments and the loops that start at them
     Remove {
         #[command(flatten)]
         target: Target,
@@ -166,6 +167,13 @@ impl Cue {
                         &labels,
                         wave::import_labels(context::reader(&labels)?, sample_rate(tree)?, code_page),
                     )?;
+                    match imported.is_empty() {
+                        true if replace && !markers.is_empty() => {
+                            slips::refuse_wiping(context, &labels, "the file's markers")?
+                        }
+                        true => terminal::say(&format!("{} has no labels", terminal::shown(&labels))),
+                        false => {}
+                    }
                     markers.retain(|_| !replace);
                     markers.extend(imported);
                     Ok(())
@@ -173,10 +181,16 @@ impl Cue {
             }
             Self::Export { file, labels } => {
                 let tree = context.open(&file)?;
-                let text = wave::export_labels(
-                    &about(&file, wave::markers(&tree))?,
-                    about(&file, sample_rate(&tree))?,
-                );
+                slips::guard(context, &file, &labels, Output::Other)?;
+                let markers = about(&file, wave::markers(&tree))?;
+                let text = wave::export_labels(&markers, about(&file, sample_rate(&tree))?);
+                if let count @ 1.. =
+                    markers.iter().filter(|marker| marker.note.is_some() || marker.text.is_some()).count()
+                {
+                    terminal::say(&format!(
+                        "a label file has no place for the notes or texts of {count} markers"
+                    ));
+                }
                 // Marks of writing direction belong in a label file, but not on a terminal.
                 let is_shown = is_dash(&labels) && std::io::stdout().is_terminal();
                 let text = if is_shown { text.replace(terminal::is_bidi, " ") } else { text };

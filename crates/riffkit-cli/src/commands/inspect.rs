@@ -137,7 +137,7 @@ impl Dump {
         let (findings, error): (Vec<_>, _) = (node.findings().collect(), fields.as_ref().err());
         let object = json!({
             "path": node.path(), "id": id, "offset": node.offset(), "size": node.size(),
-            "fields": fields.as_ref().ok(), "error": error, "findings": findings,
+            "verdict": node.verdict().name(), "fields": fields.as_ref().ok(), "error": error, "findings": findings,
         });
         terminal::json(&object).map_err(std::io::Error::other)
     }

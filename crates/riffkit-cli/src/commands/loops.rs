@@ -67,7 +67,7 @@ impl Loop {
             }
             Self::Add { target, start, end, kind, count } => target.edit(context, |tree| {
                 let mut loops = wave::loops(tree)?;
-                // An ID that no marker has, or the loop would go when that marker does.
+                // An ID that no marker has, or the loop might go when that marker does.
                 let taken = wave::markers(tree)?
                     .into_iter()
                     .filter_map(|marker| marker.id)

@@ -11,6 +11,7 @@ pub(crate) mod tag;
 pub(crate) mod text;
 
 use riffkit::Container;
+use riffkit::wave::Justify;
 
 /// A container, as `--to` spells it.
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -29,6 +30,22 @@ impl From<To> for Container {
             To::Rifx => Self::Rifx,
             To::Rf64 => Self::Rf64,
             To::Bw64 => Self::Bw64,
+        }
+    }
+}
+
+/// An end of a 4-byte slot, as `--justify` spells it.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum End {
+    High,
+    Low,
+}
+
+impl From<End> for Justify {
+    fn from(end: End) -> Self {
+        match end {
+            End::High => Self::High,
+            End::Low => Self::Low,
         }
     }
 }

@@ -2,19 +2,27 @@
 
 use std::fmt::Write;
 use std::fs::File;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use riffkit::{Severity, Value};
+use riffkit::{Finding, Severity, Value, codes};
 use serde_json::json;
 
 use crate::Outcome;
-use crate::batch::{Paths, Subject};
+use crate::batch::{Paths, Report, Subject, Tally};
 use crate::context::{self, Context};
 use crate::terminal::{self, escaped, painted, shown};
 
 fn outcome(passes: bool) -> Outcome {
     if passes { Outcome::Fine } else { Outcome::Differs }
+}
+
+/// Ends a run that passes or fails files with their count.
+fn close(paths: &Paths, tally: &Tally) -> Outcome {
+    if paths.are_many() {
+        terminal::say(&tally.to_string());
+    }
+    tally.worst()
 }
 
 /// Summarise files: format, duration, speakers, tags, cues and time code
@@ -27,7 +35,7 @@ pub(crate) struct Info {
 
 impl Info {
     pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
-        self.paths.run(context, |Subject { name, tree, .. }| {
+        let tally = self.paths.run(&context.options(), |Subject { name, tree, .. }| {
             let Value::Record(mut facts) = riffkit::summary(tree)? else {
                 anyhow::bail!("the summary is no record")
             };
@@ -53,7 +61,8 @@ impl Info {
                     .try_for_each(|line| writeln!(text, "  {:16} {line}", std::mem::take(&mut title)))?;
             }
             Ok((text, Outcome::Fine))
-        })
+        })?;
+        Ok(tally.worst())
     }
 }
 
@@ -67,7 +76,7 @@ pub(crate) struct Verify {
 
 impl Verify {
     pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
-        self.paths.run(context, |Subject { name, location, tree }| {
+        let tally = self.paths.run(&context.options(), |Subject { name, location, tree }| {
             let riffkit::Verification { identical, chunks, opaque, .. } = riffkit::verify(tree, File::open(location)?)?;
             let line = if self.paths.json {
                 terminal::json(&json!({"path": name.to_string_lossy(), "identical": identical, "chunks": chunks, "opaque": opaque}))?
@@ -77,7 +86,8 @@ impl Verify {
                 format!("{}: {verdict}, {chunks} chunks, {opaque}", shown(name))
             };
             Ok((line + "\n", outcome(identical)))
-        })
+        })?;
+        Ok(close(&self.paths, &tally))
     }
 }
 
@@ -103,26 +113,41 @@ pub(crate) struct Check {
 impl Check {
     pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
         let schema = self.schema.as_deref().map(context::schema).transpose()?;
+        let tally = self.paths.run_judging(
+            &context.options_for(schema.as_ref()),
+            |Subject { name, tree, .. }| {
+                let mut findings = match &schema {
+                    Some(schema) => tree.findings().chain(schema.check(tree)?).collect(),
+                    None => riffkit::check(tree)?,
+                };
+                findings.extend(if self.md5 { riffkit::wave::check_digest(tree)? } else { None });
+                self.report(name, &findings)
+            },
+            |name, error| {
+                self.report(name, &[Finding::located(codes::NOT_RIFF, "", Some(0), error.message())])
+                    .map(Some)
+            },
+        )?;
+        Ok(close(&self.paths, &tally))
+    }
+
+    fn report(&self, name: &Path, findings: &[Finding]) -> Result<Report> {
         let failing = if self.strict { Severity::Warning } else { Severity::Error };
-        self.paths.run(context, |Subject { name, tree, .. }| {
-            let mut findings = match &schema {
-                Some(schema) => tree.findings().chain(schema.check(tree)?).collect(),
-                None => riffkit::check(tree)?,
-            };
-            findings.extend(if self.md5 { riffkit::wave::check_digest(tree)? } else { None });
-            let passes = findings.iter().all(|finding| finding.severity() < failing);
-            let mut text = String::new();
-            if self.paths.json {
-                text = terminal::json(
-                    &json!({"path": name.to_string_lossy(), "ok": passes, "findings": findings}),
-                )? + "\n";
-            } else {
-                writeln!(text, "{}: {}", shown(name), if passes { "ok" } else { "FAILED" })?;
-                findings.iter().try_for_each(|finding| {
-                    writeln!(text, "  {}\n    {}", painted(finding), finding.advice())
-                })?;
-            }
-            Ok((text, outcome(passes)))
-        })
+        let passes = findings.iter().all(|finding| finding.severity() < failing);
+        if self.paths.json {
+            let object = json!({"path": name.to_string_lossy(), "ok": passes, "findings": findings});
+            return Ok((terminal::json(&object)? + "\n", outcome(passes)));
+        }
+        let mut text = format!("{}: {}\n", shown(name), if passes { "ok" } else { "FAILED" });
+        for (finding, more) in terminal::folded(findings, |finding| finding.code) {
+            writeln!(
+                text,
+                "  {}{}\n    {}",
+                painted(finding),
+                terminal::more_like_it(more),
+                finding.advice()
+            )?;
+        }
+        Ok((text, outcome(passes)))
     }
 }

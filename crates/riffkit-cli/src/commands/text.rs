@@ -9,6 +9,7 @@ use riffkit::notation::{Notation, Schema};
 use super::To;
 use crate::context::{self, Context, about};
 use crate::output;
+use crate::slips::{self, Output};
 
 fn notation<'s>(context: &Context, schema: Option<&'s Schema>) -> Notation<'s> {
     schema.into_iter().fold(Notation::new().with_limits(*context.options().limits()), Notation::with_schema)
@@ -58,6 +59,7 @@ pub(crate) struct Build {
 impl Build {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
         let schema = self.schema.as_deref().map(context::schema).transpose()?;
+        slips::guard(context, &self.text, &self.output, Output::Riff)?;
         let text = context::reader(&self.text)?;
         output::seekable(&self.output, |file| {
             about(&self.text, notation(context, schema.as_ref()).build(text, file)).map(drop)
@@ -89,7 +91,8 @@ pub(crate) struct Generate {
 }
 
 impl Generate {
-    pub(crate) fn run(self) -> Result<()> {
+    pub(crate) fn run(self, context: &Context) -> Result<()> {
+        slips::guard(context, &self.schema, &self.output, Output::Riff)?;
         let schema = context::schema(&self.schema)?;
         let write = |path: &std::path::Path, seed| {
             let file = about(&self.schema, schema.generate(seed, self.to.into()))?;

@@ -1,11 +1,11 @@
 use std::io::{self, Seek, Write};
 
-use crate::ds64::MARKER;
+use crate::ds64::{MARKER, with_sizes};
 use crate::patch_writer::PatchWriter;
-use crate::{Container, Ds64, Error, ErrorKind, FourCC, Payload, Result};
+use crate::{Bytes, Container, Error, ErrorKind, FourCC, Payload, Result};
 
-/// Where the two sizes in `ds64` stand.
-const DS64_SIZES: u64 = 20;
+/// Where the payload of `ds64` stands.
+const DS64_PAYLOAD: u64 = 20;
 
 #[derive(Debug)]
 struct Open {
@@ -36,7 +36,8 @@ pub struct StreamWriter<W> {
     sink: PatchWriter<W>,
     container: Container,
     open: Vec<Open>,
-    has_data: bool,
+    /// The size of the form's first `data`, once that is closed.
+    data_size: Option<u64>,
 }
 
 impl<W: Write + Seek> StreamWriter<W> {
@@ -45,10 +46,10 @@ impl<W: Write + Seek> StreamWriter<W> {
     /// # Errors
     /// If the sink fails.
     pub fn new(sink: W, container: Container, form_type: impl Into<FourCC>) -> Result<Self> {
-        let mut writer = Self { sink: PatchWriter::new(sink), container, open: Vec::new(), has_data: false };
+        let mut writer = Self { sink: PatchWriter::new(sink), container, open: Vec::new(), data_size: None };
         writer.begin(container.id(), Some(form_type.into()))?;
         if container.is_64_bit() {
-            writer.write_chunk(FourCC::DS64, &Ds64::default())?;
+            writer.write_chunk(FourCC::DS64, &Bytes(with_sizes(&[], [None; 3])))?;
         }
         Ok(writer)
     }
@@ -118,10 +119,12 @@ impl<W: Write + Seek> StreamWriter<W> {
     fn close(&mut self) -> Result<()> {
         let Some(&Open { id, size_field, .. }) = self.open.last() else { return Ok(()) };
         let size = self.sink.position() - size_field - 4;
-        let is_data =
-            self.open.len() == 2 && id == FourCC::DATA && !std::mem::replace(&mut self.has_data, true);
-        if self.container.is_64_bit() && (is_data || self.open.len() == 1) {
-            self.sink.patch(DS64_SIZES + if is_data { 8 } else { 0 }, &size.to_le_bytes())?;
+        let (is_form, is_data) =
+            (self.open.len() == 1, self.open.len() == 2 && id == FourCC::DATA && self.data_size.is_none());
+        self.data_size = self.data_size.or(is_data.then_some(size));
+        if self.container.is_64_bit() && (is_data || is_form) {
+            self.sink
+                .patch(DS64_PAYLOAD, &with_sizes(&[], [is_form.then_some(size), self.data_size, None]))?;
         } else if size < MARKER.into() {
             self.sink.patch(size_field, &self.container.size_field(size as u32))?;
         } else {

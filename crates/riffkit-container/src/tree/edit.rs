@@ -3,9 +3,10 @@
 use super::new_chunk::Content;
 use super::payloads::Stored;
 use super::slot::UNWRITTEN;
-use super::{NewChunk, Node, NodeHandle, NodeKind, Shape, SizeFault, Slot, TOP, Tree};
+use super::{NewChunk, Node, NodeHandle, NodeKind, Shape, Slot, TOP, Tree};
 use crate::ds64::MARKER;
-use crate::{Container, Error, ErrorKind, FourCC, Limits, Payload, Result};
+use crate::policy::Verdict;
+use crate::{Container, Error, ErrorKind, FourCC, Limits, Payload, Result, Role};
 
 /// Where in a tree a chunk goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,7 +14,7 @@ use crate::{Container, Error, ErrorKind, FourCC, Limits, Payload, Result};
 pub enum Place {
     /// First in this list.
     StartOf(NodeHandle),
-    /// Last in this list, though ahead of any slack.
+    /// Last in this list, though ahead of any slack, and of audio that its size does not close.
     EndOf(NodeHandle),
     /// Just before this node.
     Before(NodeHandle),
@@ -48,6 +49,7 @@ impl Tree<'_> {
         self.admit(index, parent, self.slots[old.0].extent())?;
         // Offsets that pointed at the old chunk now mean the new one.
         self.slots[index].offset = self.slots[old.0].offset;
+        self.slots[index].marked |= self.slots[old.0].marked && self.slots[old.0].id == self.slots[index].id;
         self.attach(index, parent, before);
         self.discard(old.0);
         Ok(NodeHandle(index))
@@ -210,7 +212,11 @@ impl Tree<'_> {
             Place::EndOf(_) if slot.first_child == TOP => (handle.0, TOP),
             Place::EndOf(_) => {
                 let last = self.slots[slot.first_child].previous;
-                (handle.0, if self.slots[last].header_len() == 0 { last } else { TOP })
+                let Slot { shape, verdict, .. } = self.slots[last];
+                let is_audio =
+                    || Node::new(self, last).entry().is_some_and(|entry| entry.role() == Role::OpenEnded);
+                let is_open = !matches!(verdict, Verdict::True | Verdict::Ds64Mismatch) && is_audio();
+                (handle.0, if shape == Shape::Loose || is_open { last } else { TOP })
             }
         })
     }
@@ -274,6 +280,7 @@ impl Tree<'_> {
 
     pub(super) fn attach(&mut self, index: u32, parent: u32, before: u32) {
         self.slots.link(index, parent, before);
+        self.ranks.forget(parent);
         // A chunk that ended its list without a pad needs one now, and so does a moved one.
         if let Some(previous) =
             self.slots.previous_sibling(index).filter(|&slot| Node::new(self, slot).needs_pad())
@@ -292,6 +299,7 @@ impl Tree<'_> {
 
     fn detach(&mut self, index: u32) {
         self.slots.unlink(index);
+        self.ranks.forget(self.slots[index].parent);
         self.grow(self.slots[index].parent, -(self.slots[index].extent() as i64));
     }
 
@@ -305,7 +313,6 @@ impl Tree<'_> {
     }
 
     pub(super) fn grow(&mut self, index: u32, change: i64) {
-        self.ranks.take();
         if index == TOP {
             self.slots[TOP].edited = true;
         } else {
@@ -323,11 +330,14 @@ impl Tree<'_> {
     /// Makes a chunk's size field true. A pad that is still needed keeps its value, and a list that did without one
     /// still does.
     fn set_size(&mut self, index: u32, size: u64) {
+        let runs_on = Node::new(self, index).runs_on();
         let slot = &mut self.slots[index];
         slot.marked |= size >= MARKER.into();
         slot.declared = if slot.marked { MARKER } else { size as u32 };
-        let stays_unpadded = slot.shape != Shape::Leaf && slot.lacks_pad();
+        let stays_checkpoint = runs_on && slot.verdict == Verdict::Checkpoint && slot.size == size;
+        let stays_unpadded = stays_checkpoint || slot.shape != Shape::Leaf && (runs_on || slot.lacks_pad());
         slot.pad = (size % 2 == 1 && !stays_unpadded).then_some(slot.pad.unwrap_or(0));
-        (slot.size, slot.fault, slot.edited) = (size, SizeFault::None, true);
+        slot.verdict = if stays_checkpoint { Verdict::Checkpoint } else { Verdict::True };
+        (slot.size, slot.edited) = (size, true);
     }
 }

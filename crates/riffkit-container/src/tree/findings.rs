@@ -1,6 +1,8 @@
 //! Describes the damage that the slots record.
 
-use super::{Loose, Node, NodeKind, Shape, SizeFault, TOP, Tree};
+use super::{Node, NodeKind, Shape, TOP, Tree};
+use crate::ds64::DS64_LEN;
+use crate::policy::Verdict;
 use crate::{Code, Container, Finding, FourCC, codes};
 
 impl Tree<'_> {
@@ -24,30 +26,48 @@ impl Tree<'_> {
 impl Node<'_> {
     /// What is wrong with its own header, size and pad.
     pub fn findings(self) -> impl Iterator<Item = Finding> {
-        let at_header = [self.loose_fault(), self.name_fault(), self.size_fault(), self.ds64_fault()];
+        let unfinished = (self.verdict() == Verdict::Unfinished)
+            .then(|| (codes::TRAILING_BYTES, format!("{} bytes follow the form", self.size())));
+        let at_header = [self.name_fault(), self.size_fault(), unfinished, self.ds64_fault()];
         let at_header = at_header.into_iter().flatten().filter(move |&(code, _)| !self.is_permitted(code));
-        let at_header = at_header.map(move |(code, message)| Finding::new(code, self, message));
-        at_header.chain(self.pad_fault().map(|(code, message)| {
-            Finding::located(
-                code,
-                self.path(),
-                self.payload_offset().map(|start| start + self.size()),
-                message,
-            )
-        }))
+        let at_header = at_header.map(move |fault| (fault, self.offset()));
+        let at_pad =
+            self.pad_fault().map(|fault| (fault, self.payload_offset().map(|start| start + self.size())));
+        at_header.chain(at_pad).map(move |((code, message), offset)| {
+            let code = if self.is_foreign() && !self.is_damage_anywhere(code) {
+                codes::FOREIGN_LAYOUT
+            } else {
+                code
+            };
+            Finding::located(code, self.path(), offset, message)
+        })
     }
 
-    fn loose_fault(self) -> Option<(Code, String)> {
-        let Shape::Loose(loose) = self.slot().shape else { return None };
-        let (code, what) = match loose {
-            Loose::Slack => (codes::SLACK, "spare bytes end the list"),
-            Loose::Zeros => (codes::ZERO_RUN, "zero bytes stand where a chunk should"),
-            Loose::Stray => (codes::STRAY_BYTES, "bytes are no chunk"),
-            Loose::LeadingTag => (codes::LEADING_TAG, "bytes of ID3 tag precede the form"),
-            Loose::TrailingTag => (codes::TRAILING_TAG, "bytes of tag follow the form"),
-            Loose::Trailing => (codes::TRAILING_BYTES, "bytes follow the form"),
-        };
-        Some((code, format!("{} {what}", self.size())))
+    pub(crate) fn verdict(self) -> Verdict {
+        self.slot().verdict
+    }
+
+    /// Whether it is, is in or follows a form that no table describes, and which so has rules of its own.
+    pub(crate) fn is_foreign(self) -> bool {
+        let earlier =
+            std::iter::successors(Some(self.index()), |&index| self.tree.slots.previous_sibling(index));
+        let mut earlier = earlier.map(|index| Node::new(self.tree, index));
+        let form = self.enclosing_form().or_else(|| earlier.find(|node| node.kind() == NodeKind::Form));
+        form.is_some_and(|form| self.tree.options.is_foreign(form.name()))
+    }
+
+    /// Whether no form's own rules could explain the fault.
+    fn is_damage_anywhere(self, fault: Code) -> bool {
+        [codes::TRUNCATED, codes::SIZE_WRAPPED, codes::DS64_MISSING, codes::DS64_MISMATCH].contains(&fault)
+            || fault == codes::SIZE_PLACEHOLDER
+                && self.verdict() == Verdict::Streamed
+                && self.kind() == NodeKind::Form
+    }
+
+    /// Whether audio from after a checkpoint follows it directly, where a pad would otherwise be.
+    pub(super) fn runs_on(self) -> bool {
+        let form = if self.verdict() == Verdict::Checkpoint { self.slot().parent } else { self.index() };
+        self.tree.slots[self.tree.slots[form].next].verdict == Verdict::Unfinished
     }
 
     fn name_fault(self) -> Option<(Code, String)> {
@@ -69,26 +89,25 @@ impl Node<'_> {
     }
 
     fn size_fault(self) -> Option<(Code, String)> {
-        let code = match self.slot().fault {
-            SizeFault::None => return None,
-            SizeFault::Placeholder => codes::SIZE_PLACEHOLDER,
-            SizeFault::TooSmall => codes::SIZE_TOO_SMALL,
-            SizeFault::TooLarge => codes::SIZE_TOO_LARGE,
-            SizeFault::Wrapped => codes::SIZE_WRAPPED,
-            SizeFault::Truncated => codes::TRUNCATED,
-            SizeFault::Slight => codes::FORM_SIZE,
-            SizeFault::Ds64Mismatch => {
-                let (declared, size) = (self.declared_size(), self.size());
-                let message =
-                    format!("it holds {size} bytes, but its size field ({declared}) and ds64 disagree");
-                return Some((codes::DS64_MISMATCH, message));
+        let (code, declared, size) = (self.verdict().code()?, self.declared_size(), self.size());
+        let message = match self.verdict() {
+            Verdict::Slack => format!("{size} spare bytes end the list"),
+            Verdict::Zeros => format!("{size} zero bytes stand where a chunk should"),
+            Verdict::Stray => format!("{size} bytes are no chunk"),
+            Verdict::LeadingTag => format!("{size} bytes of ID3 tag precede the form"),
+            Verdict::TrailingTag => format!("{size} bytes of tag follow the form"),
+            Verdict::Trailing => format!("{size} bytes follow the form"),
+            Verdict::Unfinished => {
+                format!("these {size} bytes look like the rest of the audio, and are left out")
             }
+            Verdict::Padded => format!("filler stands past its size of {declared}"),
+            Verdict::Ds64Mismatch => {
+                format!("it holds {size} bytes, but its size field ({declared}) and ds64 disagree")
+            }
+            _ if self.slot().marked => format!("it holds {size} bytes, not what ds64 says"),
+            _ => format!("it holds {size} bytes, but its size says {declared}"),
         };
-        Some(if self.slot().marked {
-            (code, format!("it holds {} bytes, not what ds64 says", self.size()))
-        } else {
-            (code, format!("it holds {} bytes, but its size says {}", self.size(), self.declared_size()))
-        })
+        Some((code, message))
     }
 
     fn ds64_fault(self) -> Option<(Code, String)> {
@@ -102,9 +121,9 @@ impl Node<'_> {
 
     /// The `ds64` chunk of an RF64 or BW64 form.
     pub(super) fn ds64(self) -> Option<Self> {
-        self.children()
-            .next()
-            .filter(|first| first.id() == FourCC::DS64 && first.size() >= 28 && self.needs_ds64())
+        self.children().next().filter(|first| {
+            first.id() == FourCC::DS64 && first.size() >= DS64_LEN as u64 && self.needs_ds64()
+        })
     }
 
     /// The chunk whose size `ds64` holds.
@@ -114,7 +133,7 @@ impl Node<'_> {
 
     /// Whether it lacks a pad byte that its form requires.
     pub(super) fn needs_pad(self) -> bool {
-        self.slot().lacks_pad() && !self.is_permitted(codes::PAD_MISSING)
+        self.slot().lacks_pad() && !self.runs_on() && !self.is_permitted(codes::PAD_MISSING)
     }
 
     /// Whether its size or pad is wrong, or its ID misspelled.
@@ -143,7 +162,7 @@ impl Node<'_> {
                 Some((codes::MISALIGNED, "no pad byte precedes the next chunk".into()))
             }
             // A plain list is odd only through a fault inside it, and a chunk that is cut off has lost more than its pad.
-            None if !matches!(slot.shape, Shape::Leaf | Shape::Nest(_)) || slot.fault != SizeFault::None => {
+            None if !matches!(slot.shape, Shape::Leaf | Shape::Nest(_)) || slot.verdict != Verdict::True => {
                 None
             }
             None => {

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Node, NodeHandle, SizeFault};
-use crate::ds64::{LargeSizes, MARKER};
+use super::{Node, NodeHandle};
+use crate::ds64::{LargeSizes, MARKER, with_sizes};
+use crate::policy::Verdict;
 use crate::{Ds64, Endian, Error, ErrorKind, FourCC, Payload, Result};
 
 /// The chunks of a form whose size field defers to `ds64`, the form among them.
@@ -22,11 +23,7 @@ pub(super) fn true_ds64(form: Node<'_>, chunk: Node<'_>) -> Result<Vec<u8>> {
         ds64.table.iter_mut().for_each(|row| row.size = sizes.get(&row.id).copied().unwrap_or(row.size));
         payload = ds64.encode(Endian::Little)?;
     }
-    payload[..8].copy_from_slice(&form.size().to_le_bytes());
-    if let Some(data) = form.audio() {
-        payload[8..16].copy_from_slice(&data.size().to_le_bytes());
-    }
-    Ok(payload)
+    Ok(with_sizes(&payload, [Some(form.size()), form.audio().map(Node::size), None]))
 }
 
 /// The size fields of the chunks that can no longer defer to `ds64`, because this payload does not give their size.
@@ -37,7 +34,7 @@ pub(super) fn own_sizes(form: Node<'_>, ds64: Option<&[u8]>) -> Result<Vec<(Node
     };
     // A size that was wrong in the source, and has not been edited, stays as it was found.
     let unlisted = deferring(form)
-        .filter(|&node| node.slot().fault == SizeFault::None && given(node) != Some(node.size()));
+        .filter(|&node| node.slot().verdict == Verdict::True && given(node) != Some(node.size()));
     unlisted
         .map(|node| match u32::try_from(node.size()) {
             Ok(size) if size != MARKER => Ok((node.handle(), size)),

@@ -18,13 +18,12 @@ use std::fmt;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::Path;
-use std::sync::OnceLock;
 
 pub use edit::Place;
 pub use new_chunk::NewChunk;
 pub use node::{Node, NodeHandle, NodeKind};
 use payloads::Stored;
-pub(crate) use slot::{Loose, Shape, SizeFault, Slot, Slots, TOP};
+pub(crate) use slot::{Shape, Slot, Slots, TOP};
 
 use crate::source::Source;
 use crate::{Container, Error, ErrorKind, Finding, FourCC, Options, Payload, Result};
@@ -39,9 +38,10 @@ pub struct Tree<'a> {
     slots: Slots,
     /// The payloads that are not simply behind their header in the source.
     stored: BTreeMap<u32, Stored>,
-    /// Each slot's rank among its siblings of the same name; worked out once, so that paths stay cheap.
-    ranks: OnceLock<Vec<u32>>,
+    ranks: path::Ranks,
     is_reloaded: bool,
+    /// Whether its sizes were made true on purpose.
+    is_mended: bool,
     notices: Vec<Finding>,
 }
 
@@ -107,8 +107,9 @@ impl<'a> Tree<'a> {
             container,
             slots,
             stored: BTreeMap::new(),
-            ranks: OnceLock::new(),
+            ranks: path::Ranks::default(),
             is_reloaded: false,
+            is_mended: false,
             notices: Vec::new(),
         }
     }
@@ -125,9 +126,16 @@ impl<'a> Tree<'a> {
 
     /// The first form, which in most files is the only one.
     pub fn form(&self) -> Node<'_> {
-        // Only a leading tag can stand before it, and edits refuse to remove the last form.
-        let first = &self.slots[self.slots[TOP].first_child];
-        Node::new(self, if first.shape == Shape::List { self.slots[TOP].first_child } else { first.next })
+        // Only loose bytes can stand before it, and edits refuse to remove the last form.
+        let mut index = self.slots[TOP].first_child;
+        while self.slots[index].shape != Shape::List {
+            index = self.slots[index].next;
+        }
+        Node::new(self, index)
+    }
+
+    pub(crate) fn is_edited(&self) -> bool {
+        self.slots[TOP].edited || self.is_reloaded
     }
 
     /// The forms of the file and any loose bytes around them.

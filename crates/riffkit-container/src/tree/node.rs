@@ -71,7 +71,7 @@ impl<'t> Node<'t> {
             Shape::List if crate::Container::from_id(self.id()).is_some() => NodeKind::Form,
             Shape::List => NodeKind::List,
             Shape::Nest(_) => NodeKind::Nest,
-            Shape::Loose(_) => NodeKind::Loose,
+            Shape::Loose => NodeKind::Loose,
         }
     }
 

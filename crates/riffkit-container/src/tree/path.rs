@@ -1,6 +1,7 @@
 //! Chunk paths, such as `WAVE/adtl/labl[2]`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::sync::{Mutex, PoisonError};
 
 use super::{Node, NodeKind, TOP, Tree};
 use crate::FourCC;
@@ -22,18 +23,29 @@ impl Tree<'_> {
         steps().next()?;
         steps().try_fold(self.form(), step).or_else(|| steps().try_fold(Node::new(self, TOP), step))
     }
+}
 
-    fn ranks(&self) -> &[u32] {
-        self.ranks.get_or_init(|| {
-            let mut ranks = vec![1; self.slots.len()];
+/// Each slot's rank among its siblings of the same name. It is worked out a list at a time, and only when asked for, so
+/// that paths stay cheap between edits.
+#[derive(Default)]
+pub(super) struct Ranks(Mutex<(Vec<u32>, BTreeSet<u32>)>);
+
+impl Ranks {
+    pub(super) fn forget(&mut self, list: u32) {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).1.remove(&list);
+    }
+
+    fn of(&self, node: Node<'_>) -> u32 {
+        let (ranks, counted_lists) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        ranks.resize(node.tree.slots.len(), 1);
+        if counted_lists.insert(node.slot().parent) {
             let mut seen = HashMap::new();
-            for node in self.nodes() {
-                let count = seen.entry((node.slot().parent, key(node))).or_insert(0);
-                *count += 1;
-                ranks[node.index() as usize] = *count;
+            for sibling in Node::new(node.tree, node.slot().parent).children() {
+                ranks[sibling.index() as usize] =
+                    *seen.entry(key(sibling)).and_modify(|count| *count += 1).or_insert(1);
             }
-            ranks
-        })
+        }
+        ranks[node.index() as usize]
     }
 }
 
@@ -51,7 +63,7 @@ impl Node<'_> {
     pub fn path(self) -> String {
         let mut path = self.parent().map_or_else(String::new, |parent| parent.path() + "/");
         path += &key(self).map_or_else(|| LOOSE.to_owned(), FourCC::segment);
-        match self.tree.ranks()[self.index() as usize] {
+        match self.tree.ranks.of(self) {
             1 => path,
             rank => format!("{path}[{rank}]"),
         }

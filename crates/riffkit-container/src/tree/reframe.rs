@@ -2,9 +2,10 @@
 
 use super::payloads::{Stored, reverse_words};
 use super::slot::UNWRITTEN;
-use super::{Node, NodeHandle, NodeKind, Shape, SizeFault, Slot, Tree};
-use crate::ds64::MARKER;
-use crate::{Container, Error, ErrorKind, FourCC, Result};
+use super::{Node, NodeHandle, NodeKind, Shape, Slot, TOP, Tree};
+use crate::ds64::{DS64_LEN, MARKER, with_sizes};
+use crate::policy::Verdict;
+use crate::{Container, Error, ErrorKind, FourCC, Result, Severity};
 
 impl Tree<'_> {
     /// Makes every size true, every pad a zero and every list a `LIST`. Loose bytes stay.
@@ -12,18 +13,34 @@ impl Tree<'_> {
     /// # Errors
     /// If a form without `ds64` is over 4 GiB.
     pub fn normalize(&mut self) -> Result<()> {
+        self.normalize_where(|_| true)
+    }
+
+    /// As [`normalize`](Self::normalize), but in a form that no table describes only what is damage in any form.
+    pub(crate) fn mend_sizes(&mut self) -> Result<()> {
+        self.normalize_where(|node| {
+            !node.is_foreign() || node.findings().any(|it| it.severity() > Severity::Note)
+        })
+    }
+
+    pub(crate) fn is_mended(&self) -> bool {
+        self.is_mended
+    }
+
+    fn normalize_where(&mut self, applies: fn(Node<'_>) -> bool) -> Result<()> {
         self.require_fit(|form| form.ds64().is_some())?;
+        self.is_mended = true;
         let chunks: Vec<u32> =
             self.nodes().filter(|node| node.kind() != NodeKind::Loose).map(Node::index).collect();
         // Backwards, so that a list is padded only if it is still odd after its children were.
         for index in chunks.into_iter().rev() {
             let node = Node::new(self, index);
-            if node.needs_normalizing() {
+            if node.needs_normalizing() && applies(node) {
                 let (needs_pad, is_list) = (node.needs_pad(), node.kind() == NodeKind::List);
                 let slot = &mut self.slots[index];
                 slot.id = if is_list { FourCC::LIST } else { slot.id };
                 slot.pad = (needs_pad || slot.pad.is_some()).then_some(0);
-                slot.marked |= slot.fault == SizeFault::Ds64Mismatch;
+                slot.marked |= slot.verdict == Verdict::Ds64Mismatch;
                 let (parent, size) = (slot.parent, slot.size);
                 self.grow(parent, needs_pad.into());
                 self.resize(index, size);
@@ -39,8 +56,18 @@ impl Tree<'_> {
     /// If a form is over 4 GiB and `to` is not RF64 or BW64.
     pub(crate) fn set_container(&mut self, to: Container) -> Result<()> {
         self.require_fit(|form| to.is_64_bit() && (form == self.form() || form.ds64().is_some()))?;
+        self.lengthen_ds64()?;
         self.reframe(to);
         Ok(())
+    }
+
+    /// Some writers stop `ds64` before its table's count.
+    fn lengthen_ds64(&mut self) -> Result<()> {
+        let first = self.form().children().next().filter(|_| self.container.is_64_bit());
+        match first.filter(|first| first.id() == FourCC::DS64 && first.size() < DS64_LEN as u64) {
+            Some(short) => self.set_bytes(short.handle(), with_sizes(&short.bytes()?, [None; 3])),
+            None => Ok(()),
+        }
     }
 
     fn require_fit(&self, may_be_large: impl Fn(Node<'_>) -> bool) -> Result<()> {
@@ -59,7 +86,7 @@ impl Tree<'_> {
         // The first form takes the container, and so does a further one that has 64-bit sizes of its own.
         let forms: Vec<_> =
             forms.map(|form| (form.index(), form == self.form(), form.ds64().map(Node::index))).collect();
-        self.container = to;
+        (self.container, self.slots[TOP].edited) = (to, true);
         for (form, is_first, ds64) in forms {
             let takes_container = is_first || ds64.is_some();
             self.slots[form].id = if takes_container { to.id() } else { plain_id };
@@ -67,9 +94,9 @@ impl Tree<'_> {
             let is_large = takes_container && to.is_64_bit();
             let deferring: Vec<u32> = match (is_large, ds64) {
                 (true, None) => {
-                    let slot = Slot::chunk(UNWRITTEN, FourCC::DS64, 28, Shape::Leaf, FourCC::DS64);
-                    let index = self.slots.add(Slot { size: 28, ..slot });
-                    self.stored.insert(index, Stored::Owned(vec![0; 28]));
+                    let slot = Slot::chunk(UNWRITTEN, FourCC::DS64, 0, Shape::Leaf, FourCC::DS64);
+                    let index = self.slots.add(Slot { size: DS64_LEN as u64, ..slot });
+                    self.stored.insert(index, Stored::Owned(with_sizes(&[], [None; 3])));
                     self.attach(index, form, self.slots[form].first_child);
                     self.form().audio().map(Node::index).into_iter().chain([form]).collect()
                 }
@@ -108,6 +135,7 @@ impl Tree<'_> {
         };
         self.stored.insert(handle.0, stored.ok_or_else(refusal)?);
         self.slots[handle.0].edited = true;
+        self.slots[TOP].edited = true;
         Ok(())
     }
 }

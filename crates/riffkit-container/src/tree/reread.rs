@@ -60,7 +60,7 @@ struct Written<'a, T> {
 
 impl<'a, T: Borrow<Tree<'a>> + Send + 'a> Written<'a, T> {
     fn into_tree(tree: T, pieces: Vec<Piece>) -> Result<Tree<'a>> {
-        let options = tree.borrow().options.clone();
+        let options = tree.borrow().options.clone().tolerant();
         Tree::from_reader(Self { tree, pieces, position: 0, source: std::marker::PhantomData }, options)
     }
 }
@@ -85,11 +85,7 @@ impl<'a, T: Borrow<Tree<'a>>> Read for Written<'a, T> {
 
 impl<T> Seek for Written<'_, T> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = match to {
-            SeekFrom::Start(offset) => offset,
-            SeekFrom::End(offset) => self.pieces.last().map_or(0, Piece::end).saturating_add_signed(offset),
-            SeekFrom::Current(offset) => self.position.saturating_add_signed(offset),
-        };
+        self.position = crate::source::sought(to, self.position, self.pieces.last().map_or(0, Piece::end));
         Ok(self.position)
     }
 }
@@ -98,6 +94,11 @@ impl Tree<'_> {
     /// The tree that writing this one and reading the result would give.
     pub(crate) fn reread(&self) -> Result<Tree<'_>> {
         Written::into_tree(self, pieces(self)?)
+    }
+
+    /// The tree of its source, as it was before any edit.
+    pub(crate) fn original(&self) -> Result<Tree<'_>> {
+        Tree::read(self.source.share()?, self.options.clone().tolerant())
     }
 
     /// Becomes what [`reread`](Self::reread) gives, which must have succeeded. Earlier handles and offsets end.

@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use crate::FourCC;
 use crate::ds64::MARKER;
+use crate::policy::Verdict;
 
 /// The slot that holds the file's top level. It is nobody's child or sibling, so links also use it for "none".
 pub(crate) const TOP: u32 = 0;
@@ -18,31 +19,8 @@ pub(crate) enum Shape {
     List,
     /// This many bytes of fields, then chunks.
     Nest(u16),
-    Loose(Loose),
-}
-
-/// Bytes that are no chunk.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Loose {
-    Slack,
-    Zeros,
-    Stray,
-    LeadingTag,
-    TrailingTag,
-    Trailing,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SizeFault {
-    None,
-    Placeholder,
-    TooSmall,
-    TooLarge,
-    Wrapped,
-    Truncated,
-    /// The outermost size, off by no more than a header.
-    Slight,
-    Ds64Mismatch,
+    /// Bytes that are no chunk.
+    Loose,
 }
 
 #[derive(Clone, Debug)]
@@ -63,7 +41,7 @@ pub(crate) struct Slot {
     pub(crate) previous: u32,
     pub(crate) shape: Shape,
     pub(crate) pad: Option<u8>,
-    pub(crate) fault: SizeFault,
+    pub(crate) verdict: Verdict,
     /// Whether the size field defers to `ds64`.
     pub(crate) marked: bool,
     /// Whether it, or anything inside, differs from the source.
@@ -86,26 +64,26 @@ impl Slot {
             previous: TOP,
             shape,
             pad: None,
-            fault: SizeFault::None,
+            verdict: Verdict::True,
             marked: false,
             edited: false,
             removed: false,
         }
     }
 
-    pub(crate) fn loose(offset: u64, size: u64, kind: Loose) -> Self {
-        Self { size, ..Self::chunk(offset, FourCC::default(), 0, Shape::Loose(kind), FourCC::default()) }
+    pub(crate) fn loose(offset: u64, size: u64, verdict: Verdict) -> Self {
+        Self { size, verdict, ..Self::chunk(offset, FourCC::default(), 0, Shape::Loose, FourCC::default()) }
     }
 
     /// Records what the walker found at the chunk's end.
     #[inline]
-    pub(crate) fn settle(&mut self, size: u64, fault: SizeFault, pad: Option<u8>, in_ds64: bool) {
-        (self.size, self.fault, self.pad) = (size, fault, pad);
+    pub(crate) fn settle(&mut self, size: u64, verdict: Verdict, pad: Option<u8>, in_ds64: bool) {
+        (self.size, self.verdict, self.pad) = (size, verdict, pad);
         self.marked = in_ds64 && self.declared == MARKER;
     }
 
     pub(crate) fn header_len(&self) -> u64 {
-        if matches!(self.shape, Shape::Loose(_)) { 0 } else { 8 }
+        if self.shape == Shape::Loose { 0 } else { 8 }
     }
 
     /// The bytes between the header and the first child or the pad.
@@ -113,7 +91,7 @@ impl Slot {
         match self.shape {
             Shape::List => 4,
             Shape::Nest(len) => len.into(),
-            Shape::Leaf | Shape::Loose(_) => self.size,
+            Shape::Leaf | Shape::Loose => self.size,
         }
     }
 
@@ -133,7 +111,7 @@ pub(crate) struct Slots(Vec<Slot>);
 impl Slots {
     pub(crate) fn new() -> Self {
         let mut slots = Vec::with_capacity(8);
-        slots.push(Slot::loose(0, 0, Loose::Stray));
+        slots.push(Slot::loose(0, 0, Verdict::True));
         Self(slots)
     }
 

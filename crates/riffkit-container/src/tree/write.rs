@@ -5,7 +5,8 @@ use std::io::{self, BufWriter, Write};
 
 use super::large_sizes::{own_sizes, true_ds64};
 use super::{Node, NodeHandle, NodeKind, Shape, TOP, Tree};
-use crate::{Moves, Result};
+use crate::policy::Verdict;
+use crate::{Error, ErrorKind, Moves, Result};
 
 /// What stands in for the tree's own values, where edits have outdated sizes or offsets.
 #[derive(Default)]
@@ -25,7 +26,8 @@ impl Tree<'_> {
     /// Writes the file, in constant memory. From one file to another, large payloads are copied in the kernel.
     ///
     /// # Errors
-    /// If the source or the sink fails, or an index or `ds64` cannot follow an edit.
+    /// If the source or the sink fails, an index or `ds64` cannot follow an edit, or an edit has parted
+    /// unfinished audio from the rest.
     pub fn write_to(&self, sink: impl Write) -> Result<()> {
         self.write_filling(sink, &mut |_, _| Ok(false))
     }
@@ -54,6 +56,7 @@ impl Tree<'_> {
         if !self.slots[TOP].edited {
             return Ok(corrections);
         }
+        self.require_audio_together()?;
         for form in self.top_level().filter(|form| form.is_edited()) {
             let ds64 = form.ds64().map(|chunk| true_ds64(form, chunk)).transpose()?;
             corrections.size_fields.extend(own_sizes(form, ds64.as_deref())?);
@@ -65,6 +68,21 @@ impl Tree<'_> {
             }
         }
         Ok(corrections)
+    }
+
+    /// Audio from after a checkpoint can be recovered only while it directly follows the rest.
+    fn require_audio_together(&self) -> Result<()> {
+        let mut previous = None;
+        for node in self.top_level() {
+            let last = previous.replace(node).and_then(|form: Node<'_>| form.children().last());
+            if node.verdict() == Verdict::Unfinished
+                && last.is_none_or(|last| last.verdict() != Verdict::Checkpoint)
+            {
+                let message = "the edit would part this audio from the rest for good; repair the file first";
+                return Err(Error::new(ErrorKind::Malformed, message).at(node));
+            }
+        }
+        Ok(())
     }
 
     /// `None` for a tree with no source.

@@ -2,7 +2,8 @@
 
 use super::{Frame, Header, Walker};
 
-use crate::{FourCC, sniff};
+use crate::options::Scope;
+use crate::{Container, FourCC, Options, sniff};
 
 /// How far an unknown chunk may reach past the end and still count as one. Text read as a size is far more.
 const MAX_OVERSHOOT: u64 = 64 << 10;
@@ -20,6 +21,12 @@ pub(super) enum Evidence {
     Plausible,
     /// The list ends here, or a table names the ID, or the size leads to another header.
     Certain,
+}
+
+pub(super) fn is_known(options: &Options, container: Container, id: FourCC, frame: &Frame) -> bool {
+    container.opens_list(id)
+        || options.names(frame.scope, id)
+        || frame.outer.is_some_and(|outer| !frame.trusted && options.names(outer, id))
 }
 
 impl Walker<'_, '_> {
@@ -68,9 +75,7 @@ impl Walker<'_, '_> {
     }
 
     pub(super) fn is_known(&self, id: FourCC, frame: &Frame) -> bool {
-        self.container.opens_list(id)
-            || self.options.names(frame.scope, id)
-            || frame.outer.is_some_and(|outer| !frame.trusted && self.options.names(outer, id))
+        is_known(self.options, self.container, id, frame)
     }
 
     /// Whether the chunk's size leads to the list's end or to another header.
@@ -165,8 +170,10 @@ impl Walker<'_, '_> {
         if self.container.opens_list(header.id) {
             let name = self.list_type(header);
             let is_cut_off = frame.declared_end > self.len && header.end() <= frame.declared_end;
+            // A list of tags holds no lists, and mostly stands at the top level.
+            let is_of_tags = |list| self.options.takes_any_id(Scope { list, ..frame.scope });
             let is_flat =
-                name == frame.scope.list || frame.scope.list == "INFO" || name == "INFO" && !is_cut_off;
+                name == frame.scope.list || is_of_tags(frame.scope.list) || is_of_tags(name) && !is_cut_off;
             return is_flat || (header.end() > frame.soft && !is_cut_off);
         }
         self.options.names(outer, header.id) && !self.options.names(frame.scope, header.id)

@@ -1,15 +1,18 @@
-//! Turns bytes into the tree's slots. A sound chunk costs one look at the next header; where a size does not lead
-//! to a header, `recover` picks the reading that makes the rest of the file consistent.
+//! Turns bytes into the tree's slots, applying the size policy with the whole file at hand. A sound chunk costs one look
+//! at the next header. Where a size does not lead to a header, `recover` picks the reading that makes the rest of the
+//! file consistent, and `audio` does so for a chunk that a recorder streams.
 
+mod audio;
 mod evidence;
 mod recover;
+mod trailer;
 
-use crate::container::is_placeholder;
 use crate::ds64::{LargeSizes, MARKER};
 use crate::id_filter::IdFilter;
 use crate::options::Scope;
+use crate::policy::{Verdict, is_placeholder, may_be_true};
 use crate::source::Probe;
-use crate::tree::{Loose, Shape, SizeFault, Slot, Slots, TOP};
+use crate::tree::{Shape, Slot, Slots, TOP};
 use crate::{Container, FourCC, Limits, Options, Result, Role, sniff};
 use evidence::Evidence;
 
@@ -83,6 +86,8 @@ struct Walker<'w, 's> {
     special: IdFilter,
     /// How many more bytes may be searched for chunks behind audio; it keeps the walk linear.
     search_budget: u64,
+    /// Where the audio ends that goes on behind the form being walked.
+    unfinished_end: Option<u64>,
     slots: Slots,
 }
 
@@ -111,6 +116,7 @@ impl<'w, 's> Walker<'w, 's> {
             promised_end: 0,
             special,
             search_budget: len.saturating_mul(4),
+            unfinished_end: None,
             slots: Slots::new(),
         };
         Ok((walker, start))
@@ -118,18 +124,11 @@ impl<'w, 's> Walker<'w, 's> {
 
     fn file(mut self, mut at: u64) -> Result<(Container, Slots)> {
         if at > 0 {
-            self.push(TOP, Slot::loose(0, at, Loose::LeadingTag))?;
+            self.push(TOP, Slot::loose(0, at, Verdict::LeadingTag))?;
         }
         while let Some(header) = self.header(at, self.len) {
             let end = self.form(header)?;
-            at = self.next_form(end);
-            if end < at {
-                let is_tag = sniff::starts_with_tag(self.probe.peek(end, 10));
-                self.push(
-                    TOP,
-                    Slot::loose(end, at - end, if is_tag { Loose::TrailingTag } else { Loose::Trailing }),
-                )?;
-            }
+            at = self.trailer(end)?;
         }
         Ok((self.container, self.slots))
     }
@@ -147,7 +146,11 @@ impl<'w, 's> Walker<'w, 's> {
         };
         self.promised_end = header.end();
         let mut soft = header.end().min(self.len);
-        if header.size < 4 || (is_placeholder(header.size) && !self.is_form_or_tag(soft)) {
+        let is_true_after_all =
+            may_be_true(header.size) && header.end() <= self.len && self.holds_no_more(soft);
+        if header.size < 4
+            || (is_placeholder(header.size) && !is_true_after_all && !self.is_form_or_tag(soft))
+        {
             soft = self.len;
         } else if !self.is_form_or_tag(soft) {
             soft += (self.len - soft) / WRAP * WRAP;
@@ -159,30 +162,40 @@ impl<'w, 's> Walker<'w, 's> {
             scope: Scope { form, list: form },
             outer: None,
             declared_end: header.end(),
-            is_unfilled: header.is_unfilled(),
+            is_unfilled: header.is_unfilled() && !is_true_after_all,
             soft,
             hard: self.len,
             trusted: false,
         };
         let end = self.children(header.at + 12, &frame)?;
         let size = end - header.start();
-        let has_pad = size % 2 == 1 && end < self.len && !self.is_form_or_tag(end);
+        let has_pad =
+            size % 2 == 1 && end < self.len && self.unfinished_end.is_none() && !self.is_form_or_tag(end);
         let pad = has_pad.then(|| self.byte(end));
-        let fault = match self.size_fault(header, size, large) {
-            SizeFault::TooSmall | SizeFault::TooLarge | SizeFault::Truncated
-                if header.size.abs_diff(size) <= 8 =>
-            {
-                SizeFault::Slight
+        let verdict = match self.verdict(header, size, large) {
+            Verdict::Stale if self.has_only_filler_past_size(&frame) => Verdict::Padded,
+            Verdict::Stale | Verdict::Overlong | Verdict::Truncated if header.size.abs_diff(size) <= 8 => {
+                Verdict::Slight
             }
-            fault => fault,
+            verdict => verdict,
         };
-        self.slots[frame.slot].settle(size, fault, pad, large.is_some());
+        self.slots[frame.slot].settle(size, verdict, pad, large.is_some());
         Ok(end + u64::from(has_pad))
+    }
+
+    fn has_only_filler_past_size(&self, frame: &Frame) -> bool {
+        let first = self.slots[frame.slot].first_child;
+        let last = (first != TOP).then(|| self.slots[first].previous);
+        let backwards = std::iter::successors(last, |&index| self.slots.previous_sibling(index));
+        let mut filler = backwards
+            .map(|index| &self.slots[index])
+            .take_while(|it| self.options.is_filler(frame.scope, it.id));
+        filler.any(|slot| slot.offset == frame.declared_end)
     }
 
     /// Walks the chunks from `at`, and returns where the list really ends.
     fn children(&mut self, mut at: u64, frame: &Frame) -> Result<u64> {
-        while at < frame.soft || self.continues_past_size(at, frame) {
+        while self.unfinished_end.is_none() && (at < frame.soft || self.continues_past_size(at, frame)) {
             // Where the size is in doubt, a tag is never a chunk, however much it looks like one.
             if frame.soft != frame.declared_end && self.is_tag(at) {
                 break;
@@ -194,11 +207,11 @@ impl<'w, 's> Walker<'w, 's> {
                 None => {
                     let end = self.resynchronise(at + 1, frame);
                     let loose = if end - at < 8 && end == frame.limit(at) {
-                        Loose::Slack
+                        Verdict::Slack
                     } else if self.is_zeros(at, end) {
-                        Loose::Zeros
+                        Verdict::Zeros
                     } else {
-                        Loose::Stray
+                        Verdict::Stray
                     };
                     self.push(frame.slot, Slot::loose(at, end - at, loose))?;
                     at = end;
@@ -231,9 +244,11 @@ impl<'w, 's> Walker<'w, 's> {
             None => (self.push(frame.slot, slot)?, self.leaf_end(header, frame)),
         };
         let size = end - header.start();
-        let pad = if size % 2 == 1 { self.pad(end, frame) } else { None };
-        let fault = self.size_fault(header, size, large);
-        self.slots[index].settle(size, fault, pad, large.is_some());
+        // What follows a checkpoint is audio, even where a pad belongs.
+        let runs_on = self.unfinished_end.is_some();
+        let pad = if size % 2 == 1 && !runs_on { self.pad(end, frame) } else { None };
+        let verdict = if runs_on { Verdict::Checkpoint } else { self.verdict(header, size, large) };
+        self.slots[index].settle(size, verdict, pad, large.is_some());
         Ok(end + u64::from(pad.is_some()))
     }
 
@@ -292,23 +307,25 @@ impl<'w, 's> Walker<'w, 's> {
     }
 
     #[inline]
-    fn size_fault(&self, header: Header, size: u64, large: Option<u64>) -> SizeFault {
+    fn verdict(&self, header: Header, size: u64, large: Option<u64>) -> Verdict {
         if header.size == size {
             let agrees = large.is_none_or(|large| {
                 large == size && (header.declared == MARKER || size == header.declared.into())
             });
-            return if agrees { SizeFault::None } else { SizeFault::Ds64Mismatch };
+            return if agrees { Verdict::True } else { Verdict::Ds64Mismatch };
         }
         if size > header.size && (size - header.size).is_multiple_of(WRAP) {
-            SizeFault::Wrapped
-        } else if header.is_unfilled() {
-            SizeFault::Placeholder
+            Verdict::Wrapped
+        } else if header.size == 0 {
+            Verdict::Unfilled
+        } else if is_placeholder(header.size) {
+            Verdict::Streamed
         } else if header.size < size {
-            SizeFault::TooSmall
+            Verdict::Stale
         } else if header.start() + size == self.len && header.end() <= self.promised_end {
-            SizeFault::Truncated
+            Verdict::Truncated
         } else {
-            SizeFault::TooLarge
+            Verdict::Overlong
         }
     }
 

@@ -12,16 +12,26 @@ riffkit_container::declare_codes! {
     SPEAKER_MASK = Warning "speaker-mask",
         "The speaker mask names more speakers than there are channels.", "Nothing: readers ignore the extra ones.";
     SLOT_AMBIGUOUS = Warning "slot-ambiguous",
-        "24 bits stand in a 4-byte slot, and the header does not say at which end.", "Run `riffkit convert --as s24`.";
+        "24 bits stand in a 4-byte slot, and the header does not say at which end.", "Run `riffkit convert --as s24`, with `--justify` if it asks.";
+    SPARE_BITS = Warning "spare-bits",
+        "The byte below a sample's valid bits holds signal, so the samples may be at the low end of their slots.",
+        "Listen to it, and run `riffkit convert --as s24` with `--justify low` or `high`.";
+    FORMAT_VARIANT = Warning "format-variant",
+        "`fmt ` agrees with itself, but not with the codec that its tag names.", "Use the program that wrote it.";
+    AUDIO_LEFT_OUT = Warning "audio-left-out",
+        "A further `data` chunk or form holds audio, which readers leave out.", "Run `riffkit convert --join`.";
+    AUDIO_WRAPPED = Warning "audio-wrapped",
+        "`data` holds a whole WAVE file, whose header readers play as samples.", "Run `riffkit convert --join` to unwrap it.";
+    PEAK_INVALID = Error "peak-invalid",
+        "`PEAK` has not one entry for each channel, or precedes `fmt `. libsndfile refuses the file.", "Run `riffkit repair`.";
+    NOT_RIFF = Error "not-riff", "A file in a folder is named like a RIFF file, and is none.", "Restore it from another copy.";
     UNUSUAL_BITS = Note "unusual-bits", "The bit depth is not 8, 16, 24 or 32.", "Convert it if a program refuses it.";
     RARE_FORMAT = Note "rare-format", "Few programs know this format tag.", "Convert it if a program refuses it.";
     WAVE_LIST = Note "wave-list", "The audio is a `wavl` list, which few programs read.", "Run `riffkit convert --as` to flatten it.";
     NO_AUDIO = Note "no-audio", "There are no frames.", "Nothing, unless there should be.";
-    AUDIO_UNFINISHED = Warning "audio-unfinished",
-        "What follows the form looks like audio from after a recorder's last checkpoint.", "Run `riffkit repair` before any edit.";
     PARTIAL_FRAME = Warning "partial-frame", "The audio ends inside a frame, which is left out.", "Run `riffkit repair`.";
     DUPLICATE_CHUNK = Warning "duplicate-chunk",
-        "A chunk that may stand once stands again; the first counts.", "Remove one with `riffkit chunk remove`.";
+        "A chunk that may stand once stands again; the first counts.", "Remove the later one with `riffkit chunk remove`.";
     FACT_MISSING = Warning "fact-missing", "Compressed audio or a `wavl` list has no `fact`.", "Run `riffkit repair`.";
     FACT_WRONG = Warning "fact-wrong", "`fact` is not the number of frames.", "Run `riffkit repair`.";
     DS64_FRAMES = Warning "ds64-frames", "The frame count in `ds64` is neither 0 nor true.", "Run `riffkit repair`.";
@@ -36,4 +46,11 @@ riffkit_container::declare_codes! {
         "The audio does not have the digest in `MD5 `.", "Restore the file from another copy.";
     LAYOUT_UNKNOWN = Warning "layout-unknown",
         "A change of byte order left a chunk as it was, because its layout is unknown.", "Check it, or convert back.";
+    CLIPPED = Warning "clipped", "Samples were beyond full scale, or not numbers.", "Lower the level first, or keep them as floats.";
+    OUT_OF_DATE = Warning "out-of-date",
+        "A chunk still describes the audio as it was before the change.", "Update it with the program that wrote it, or remove it.";
+    HIDDEN = Warning "hidden", "After the change, some programs will not see a chunk.", "Nothing, unless you use one of them.";
+    OFFSETS_UNKNOWN = Warning "offsets-unknown",
+        "Chunks have moved in a form that no table describes. Any offsets in it are now wrong.", "Try it in the program that wrote it.";
+    ENCODED_AGAIN = Note "encoded-again", "Appending decodes a partly filled ADPCM block and encodes it again.", "Nothing.";
 }

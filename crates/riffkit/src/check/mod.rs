@@ -1,36 +1,69 @@
 //! Everything that is wrong or unusual in a file.
 
 pub(crate) mod codes;
-mod dates;
 mod digest;
-pub(crate) mod format;
-mod wave;
 
 use std::collections::HashSet;
 
 pub use digest::check_digest;
-pub(crate) use digest::{DigestOrder, digest_of, digest_order};
-pub(crate) use wave::{ds64_fault, fact_fault, order_fault};
-
-use crate::common::InfoText;
-use crate::{ErrorKind, Finding, Node, NodeKind, Result, Tree, codes as all};
+pub(crate) use digest::{DigestOrder, digest_of, digest_order, mismatch};
 use riffkit_container::internal::methods::*;
 
-/// Every finding, in file order: structure, payloads that do not decode, and the rules of each form.
-/// Bulk data is not read; [`wave::check_digest`](crate::wave::check_digest) does that.
+use crate::common::InfoText;
+use crate::{ErrorKind, Finding, Node, NodeKind, Result, Severity, Tree, codes as all};
+
+/// A check on the way to a save decodes no payload larger than this.
+const QUICK_PAYLOAD: u64 = 1 << 20;
+
+/// Every finding, in file order: structure, payloads that do not decode, and the rules of each form. A finding advises
+/// a repair only if one would mend it. Of bulk data at most a little is read; see
+/// [`wave::check_digest`](crate::wave::check_digest).
 ///
 /// # Errors
 /// If the source cannot be read.
 pub fn check(tree: &Tree<'_>) -> Result<Vec<Finding>> {
-    let (mut findings, mut unknown) = (crate::wave::unfinished::findings(tree)?, HashSet::new());
+    let findings = findings(tree, u64::MAX)?;
+    let advises_repair = |finding: &Finding| finding.advice().contains("riffkit repair");
+    if !findings.iter().any(advises_repair) {
+        return Ok(findings);
+    }
+    let left = match left_by_repair(tree) {
+        Err(error) if error.kind() == ErrorKind::Io => return Err(error),
+        left => left.ok(),
+    };
+    let advised = findings.into_iter().map(|finding| match finding.severity() {
+        _ if !advises_repair(&finding) || left.as_ref().is_some_and(|left| !left.contains(&finding.code)) => {
+            finding
+        }
+        Severity::Error => {
+            finding.with_advice("It cannot be mended without a guess. Restore the file from another copy.")
+        }
+        _ => {
+            finding.with_advice("Nothing: it cannot be mended without a guess, and most programs accept it.")
+        }
+    });
+    Ok(advised.collect())
+}
+
+/// Tries a repair on a copy of the headers.
+fn left_by_repair(tree: &Tree<'_>) -> Result<HashSet<crate::Code>> {
+    let mut trial = if tree.is_edited() { tree.reread() } else { tree.original() }?;
+    crate::repair(&mut trial)?;
+    Ok(quick_check(&trial.reread()?)?.into_iter().map(|finding| finding.code).collect())
+}
+
+/// As [`check`], in little memory and with each code's usual advice.
+pub(crate) fn quick_check(tree: &Tree<'_>) -> Result<Vec<Finding>> {
+    findings(tree, QUICK_PAYLOAD)
+}
+
+fn findings(tree: &Tree<'_>, max_payload: u64) -> Result<Vec<Finding>> {
+    let (mut findings, mut unknown) = (Vec::new(), HashSet::new());
     for node in tree.nodes() {
         findings.extend(node.findings());
         match (node.kind(), node.entry()) {
             (NodeKind::Form, _) => {
-                if node.name() == "WAVE" {
-                    wave::check(node, &mut findings)?;
-                }
-                node.rules().check(node, &mut findings)?;
+                node.all_rules().iter().try_for_each(|rules| rules.check(node, &mut findings))?
             }
             (NodeKind::Leaf, None) if unknown.insert(node.id()) => {
                 findings.push(Finding::new(
@@ -39,7 +72,11 @@ pub fn check(tree: &Tree<'_>) -> Result<Vec<Finding>> {
                     format!("no table describes {:?}", node.id()),
                 ));
             }
-            (_, Some(entry)) if !entry.role().is_bulk() => findings.extend(payload_fault(node)?),
+            (_, Some(entry))
+                if !entry.role().is_bulk() && node.payload_len() <= max_payload && !node.is_foreign() =>
+            {
+                findings.extend(payload_fault(node)?)
+            }
             _ => {}
         }
     }

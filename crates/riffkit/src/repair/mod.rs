@@ -1,11 +1,10 @@
 //! Makes a damaged file well-formed, keeping all of its audio and metadata.
 
 mod structure;
-mod wave;
 
 use crate::check::payload_fault;
 use crate::common::InfoText;
-use crate::{Error, ErrorKind, Node, NodeHandle, NodeKind, Repair, Result, Tree, codes, edit};
+use crate::{Error, ErrorKind, Node, NodeHandle, NodeKind, Repair, Result, Tree, codes, gate};
 use riffkit_container::internal::methods::*;
 
 /// The most rounds of mending. Nearly every file needs one.
@@ -14,7 +13,7 @@ const MAX_ROUNDS: usize = 16;
 /// Mends what can be mended, and lists each change. Write the tree afterwards, to a new file.
 ///
 /// It corrects sizes, pads, order, `fmt ` arithmetic and `fact`, turns stray bytes into `JUNK`, recovers audio that
-/// the sizes left out, and turns a file over 4 GiB into RF64. A sound file stays as it is, and a second repair
+/// the sizes left out, and turns a file over 4 GiB into RF64. In a form that no table describes, it moves nothing. A sound file stays as it is, and a second repair
 /// finds nothing to do. Handles from before the call may no longer be used.
 ///
 /// # Errors
@@ -44,13 +43,13 @@ fn round(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
     terminate_texts(tree, &mut repairs)?;
     let forms: Vec<_> = tree.nodes().filter(|node| node.kind() == NodeKind::Form).map(Node::handle).collect();
     for form in forms {
-        if tree.node(form).name() == "WAVE" {
-            wave::repair(tree, form, &mut repairs)?;
-        }
         for rules in tree.node(form).all_rules() {
             rules.repair(tree, form, &mut repairs)?;
         }
         tidy(tree, form, &mut repairs)?;
+    }
+    if !repairs.is_empty() {
+        gate::keep_tag_last(tree)?;
     }
     repairs.sort_by_key(|repair| repair.finding.offset);
     Ok(repairs)
@@ -73,7 +72,7 @@ fn tidy(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Res
     if before.0.is_empty() {
         return Ok(());
     }
-    match edit::tidy(tree, form) {
+    match tree.node(form).rules().tidy(tree, form) {
         Err(error) if error.kind() == ErrorKind::Io => return Err(error),
         // A form that its rules cannot mend stays as it is.
         _ if state(tree.node(form))? == before => {}
@@ -84,7 +83,7 @@ fn tidy(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Res
 
 fn terminate_texts(tree: &mut Tree<'_>, repairs: &mut Vec<Repair>) -> Result<()> {
     let mut terminated = Vec::new();
-    for chunk in tree.chunks_of::<InfoText>() {
+    for chunk in tree.chunks_of::<InfoText>().filter(|chunk| !chunk.is_foreign()) {
         if let Some(finding) =
             payload_fault(chunk)?.filter(|finding| finding.code == codes::TEXT_UNTERMINATED)
         {

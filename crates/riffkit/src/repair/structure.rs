@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use crate::Repair;
-use crate::wave::unfinished;
+use crate::gate::END_TAG;
 use crate::{
     Container, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree, codes, unsupported,
 };
+use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 
 enum Action {
@@ -17,6 +18,8 @@ enum Action {
     Fill,
     /// Its bytes become a chunk with this ID at the end of this form.
     Adopt(FourCC, NodeHandle),
+    /// It is a tag that must go on ending the file: it becomes a chunk that needs no pad, at the end of this form.
+    Wrap(NodeHandle),
     /// Its bytes are the rest of this `data` chunk.
     Extend(NodeHandle),
 }
@@ -57,6 +60,11 @@ pub(super) fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
             Action::Adopt(id, form) => {
                 _ = tree.insert(Place::EndOf(form), NewChunk::from_source(id, range))?;
             }
+            Action::Wrap(form) => {
+                let tag = tree.node(node).bytes()?;
+                let payload = [&[0][..tag.len() % 2], &tag].concat();
+                _ = tree.insert(Place::EndOf(form), NewChunk::bytes(END_TAG, payload))?;
+            }
             Action::Extend(data) => {
                 let start = tree.node(data).payload_offset().unwrap_or(0);
                 tree.replace(data, NewChunk::from_source(b"data", start..range.end))?;
@@ -64,7 +72,7 @@ pub(super) fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
         }
         tree.remove(node)?;
     }
-    tree.normalize()?;
+    tree.mend_sizes()?;
     Ok(repairs)
 }
 
@@ -73,7 +81,12 @@ fn choose(node: Node<'_>, finding: &Finding, form: Node<'_>) -> Result<Option<(A
     let mut head = [0; 8];
     let head = &mut head[..if node.kind() == NodeKind::Loose { node.size().min(8) as usize } else { 0 }];
     node.read_at(0, head)?;
+    let is_end_tag = head.starts_with(b"TAG") || head.starts_with(b"APETAGEX");
     Ok(Some(match finding.code {
+        codes::FOREIGN_LAYOUT | codes::AUDIO_UNFINISHED => return Ok(None),
+        codes::STRAY_BYTES if is_end_tag && range(node).end == range(form).end => {
+            (Action::Wrap(form.handle()), "wrapped in a 'tag ' chunk")
+        }
         codes::BAD_ID if node.name().is_printable() || node.parent().is_none() || node.offset().is_none() => {
             return Ok(None);
         }
@@ -84,16 +97,15 @@ fn choose(node: Node<'_>, finding: &Finding, form: Node<'_>) -> Result<Option<(A
         codes::LEADING_TAG | codes::TRAILING_TAG if head.starts_with(b"ID3") => {
             (Action::Adopt(FourCC::new("id3"), form.handle()), "moved into an 'id3 ' chunk")
         }
-        // As the last chunk, it still ends the file, which is where its readers look.
-        codes::TRAILING_TAG => {
-            (Action::Adopt(FourCC::new("tag"), form.handle()), "wrapped in a 'tag ' chunk")
+        codes::TRAILING_TAG => (Action::Wrap(form.handle()), "wrapped in a 'tag ' chunk"),
+        codes::TRAILING_BYTES => {
+            match form.children().last().filter(|_| node.verdict() == Verdict::Unfinished) {
+                Some(data) => (Action::Extend(data.handle()), "recovered as audio"),
+                None => (Action::Adopt(FourCC::JUNK, form.handle()), "kept as JUNK"),
+            }
         }
-        codes::TRAILING_BYTES => match unfinished::continued_by(node, form)? {
-            Some(data) => (Action::Extend(data), "recovered as audio"),
-            None => (Action::Adopt(FourCC::JUNK, form.handle()), "kept as JUNK"),
-        },
         codes::DS64_MISSING => {
-            (Action::Normalize, if node == node.tree().form() { "added one" } else { "made it RIFF" })
+            (Action::Normalize, if node == node.tree().form() { "made it whole" } else { "made it RIFF" })
         }
         _ => (Action::Normalize, "corrected"),
     }))

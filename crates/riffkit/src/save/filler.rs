@@ -17,15 +17,18 @@ pub(super) fn filler_header(container: Container, size: u64) -> Vec<u8> {
     [FourCC::JUNK.0, container.size_field(size as u32)].concat()
 }
 
+fn is_whole(chunk: Node<'_>) -> bool {
+    u64::from(chunk.declared_size()) == chunk.size() && chunk.pad().is_some() == (chunk.size() % 2 == 1)
+}
+
 impl Run {
     pub(super) fn all(form: Node<'_>) -> Vec<Self> {
         let mut runs: Vec<Self> = Vec::new();
         for (index, chunk) in form.children().enumerate() {
             // Small filler at the very start is what lets a recorder turn the file into RF64.
             let is_reserved = index == 0 && (28..=128).contains(&chunk.size());
-            let is_whole = u64::from(chunk.declared_size()) == chunk.size()
-                && chunk.pad().is_some() == (chunk.size() % 2 == 1);
-            let Some(start) = chunk.offset().filter(|_| chunk.is::<Filler>() && is_whole && !is_reserved)
+            let Some(start) =
+                chunk.offset().filter(|_| chunk.is::<Filler>() && is_whole(chunk) && !is_reserved)
             else {
                 continue;
             };
@@ -39,6 +42,19 @@ impl Run {
             }
         }
         runs
+    }
+
+    /// The filler that `chunk` will be once it has been renamed, with the run that directly follows.
+    pub(super) fn vacated(chunk: Node<'_>, following: Option<&Self>) -> Option<Self> {
+        let start = chunk.offset().filter(|_| is_whole(chunk))?;
+        let (mut headers, mut end) =
+            (vec![(start, chunk.declared_size())], start + 8 + chunk.size().next_multiple_of(2));
+        if let Some(following) = following {
+            (following.start() == Some(end) && following.end - start < u32::MAX.into()).then_some(())?;
+            headers.extend(&following.headers);
+            end = following.end;
+        }
+        Some(Self { headers, end })
     }
 
     /// Its first header, unless it is used up.
@@ -79,16 +95,13 @@ impl Run {
             } else if next + 8 <= self.end
                 && self.headers.iter().all(|(header, _)| header.abs_diff(next) >= 8)
             {
-                steps.push(Step { offset: next, bytes: filler_header(container, self.end - next - 8) });
+                steps.push(Step::write(next, filler_header(container, self.end - next - 8)));
                 headers.push((next, (self.end - next - 8) as u32));
             } else {
                 return None;
             }
             let index = if container == Container::Rifx { 3 - byte } else { byte };
-            steps.push(Step {
-                offset: start + 4 + index as u64,
-                bytes: vec![container.size_field(size)[index]],
-            });
+            steps.push(Step::write(start + 4 + index as u64, vec![container.size_field(size)[index]]));
             Self { headers, end: self.end }.resized(target, container, steps)
         })
     }

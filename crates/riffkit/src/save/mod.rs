@@ -2,6 +2,7 @@
 
 mod atomic;
 mod filler;
+mod growth;
 mod in_place;
 mod stamp;
 
@@ -69,6 +70,7 @@ impl Document {
     /// # Errors
     /// As [`save`](Self::save).
     pub fn save_as(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        crate::gate::review(&mut self.tree)?;
         let path = path.as_ref();
         let is_own =
             path.canonicalize().is_ok_and(|target| self.path.canonicalize().is_ok_and(|own| own == target));
@@ -81,8 +83,16 @@ impl Document {
             if is_same { Ok(()) } else { Err(changed()) }
         })?;
         drop(lock);
-        *self = Self::open(path, self.tree.options().clone())?;
-        Ok(())
+        self.reopen(path)
+    }
+
+    /// As [`save_as`](Self::save_as), but `write` makes the new contents from the tree.
+    pub fn save_with<T>(
+        self,
+        path: impl AsRef<Path>,
+        write: impl FnOnce(Tree<'static>, &mut File) -> Result<T>,
+    ) -> Result<(T, Vec<crate::Finding>)> {
+        write_atomically(path, |file| write(self.tree, file)).map(|it| (it, Vec::new()))
     }
 
     /// Writes only the metadata that changed, into filler or at the end, and never moves the audio. After a crash at
@@ -92,6 +102,7 @@ impl Document {
     /// As [`save`](Self::save); or [`ErrorKind::Unsupported`], with nothing written, if the edit touches a chunk that
     /// cannot move or there is no room.
     pub fn save_in_place(&mut self) -> Result<()> {
+        crate::gate::review(&mut self.tree)?;
         atomic::require_writable(&self.file.metadata()?)?;
         let mut file = self.lock(File::options().read(true).write(true).open(&self.path)?)?;
         let options = self.tree.options().clone();
@@ -99,13 +110,26 @@ impl Document {
         for step in &steps {
             file.seek(SeekFrom::Start(step.offset))?;
             file.write_all(&step.bytes)?;
+            if step.ends_file {
+                file.set_len(step.offset + step.bytes.len() as u64)?;
+            }
             file.sync_data()?;
         }
         if !steps.is_empty() {
             self.stamp.outdate(&file)?;
         }
         drop(file);
-        *self = Self::open(&self.path, options)?;
+        let late = in_place::late_names(&self.tree);
+        self.reopen(&self.path.clone())?;
+        in_place::notify_late_chunks(&mut self.tree, &late);
+        Ok(())
+    }
+
+    /// Reads the saved file afresh, keeping the notices.
+    fn reopen(&mut self, path: &Path) -> Result<()> {
+        let mut saved = Self::open(path, self.tree.options().clone())?;
+        self.tree.notices().iter().for_each(|notice| saved.notify(notice.clone()));
+        *self = saved;
         Ok(())
     }
 

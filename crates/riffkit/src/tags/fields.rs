@@ -56,11 +56,16 @@ impl AsText for Text {
     }
 
     fn assign(&mut self, text: &str, code_page: CodePage) -> Result<()> {
+        let old_len = self.0.len();
         *self = if text.is_empty() {
             Self::default()
         } else {
             Self::from_lines(Self::new(code_page.encode(text)?)?.lines())?
         };
+        // Filler cannot be shorter than its header, so only NULs let the chunk stay in its place.
+        if (1..8).contains(&old_len.saturating_sub(self.0.len())) {
+            self.0.resize(old_len, 0);
+        }
         Ok(())
     }
 }
@@ -113,7 +118,7 @@ impl AsText for i16 {
 }
 
 /// A chunk whose fields are tags.
-trait Record: Payload {
+trait Record: Payload + Clone {
     /// What a file without the chunk starts from.
     fn fresh(tree: &Tree<'_>) -> Result<Self>;
 
@@ -123,7 +128,7 @@ trait Record: Payload {
     }
 
     /// Restores the chunk's own rules after `field` was given a value.
-    fn settle(&mut self, _field: &str) -> Result<()> {
+    fn settle(&mut self, _field: &str, _old: &Self) -> Result<()> {
         Ok(())
     }
 }
@@ -137,8 +142,8 @@ impl Record for Bext {
         self.version >= 2 || !(field.starts_with("loudness") || field.starts_with("max"))
     }
 
-    fn settle(&mut self, field: &str) -> Result<()> {
-        let is_new = !self.has(field);
+    fn settle(&mut self, field: &str, old: &Self) -> Result<()> {
+        self.version = self.version.max(if self.has(field) { (field == "umid").into() } else { 2 });
         let loudness = [
             ("loudness_value", &mut self.loudness_value),
             ("loudness_range", &mut self.loudness_range),
@@ -146,13 +151,14 @@ impl Record for Bext {
             ("max_momentary_loudness", &mut self.max_momentary_loudness),
             ("max_short_term_loudness", &mut self.max_short_term_loudness),
         ];
-        if is_new {
-            // In version 2, a zero would be a measurement.
-            let unset = loudness.into_iter().filter(|(name, value)| *name != field && **value == 0);
-            unset.for_each(|(_, value)| *value = i16::MAX);
-            self.version = 2;
-        }
-        self.version = self.version.max((field == "umid").into());
+        // Before version 2 these fields are zeros. From then on a zero is a measurement.
+        let (from, to) = match (old.version >= 2, self.version >= 2) {
+            (false, true) => (0, i16::MAX),
+            (true, false) => (i16::MAX, 0),
+            _ => return Ok(()),
+        };
+        let unset = loudness.into_iter().filter(|(name, value)| *name != field && **value == from);
+        unset.for_each(|(_, value)| *value = to);
         Ok(())
     }
 }
@@ -168,7 +174,7 @@ impl Record for Sampler {
         crate::wave::sampler_or_default(tree)
     }
 
-    fn settle(&mut self, field: &str) -> Result<()> {
+    fn settle(&mut self, field: &str, _: &Self) -> Result<()> {
         if field == "root_note" && self.root_note > 127 {
             Err(invalid("expected a MIDI note from 0 to 127"))
         } else {
@@ -184,10 +190,11 @@ fn change<T: Record>(
     assign: impl FnOnce(&mut T) -> Result<()>,
 ) -> Result<()> {
     let existing = tree.form().children().find(|chunk| chunk.is::<T>());
-    let mut record = existing.map_or_else(|| T::fresh(tree), Node::decode)?;
+    let old = existing.map_or_else(|| T::fresh(tree), Node::decode)?;
+    let mut record = old.clone();
     assign(&mut record)?;
     if !text.is_empty() {
-        record.settle(field)?;
+        record.settle(field, &old)?;
     }
     tree.put(record).map(drop)
 }

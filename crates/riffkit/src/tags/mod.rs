@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 use crate::common::{InfoText, info_id};
 use crate::text::{CodePage, Text};
-use crate::{FourCC, NewChunk, Node, NodeKind, Place, Result, Tree, edit, invalid, unsupported};
+use crate::{FourCC, NewChunk, Node, NodeKind, Place, Result, Tree, edit, gate, invalid, unsupported};
 use fields::Field;
 
 enum Key {
@@ -102,7 +102,10 @@ pub fn get(tree: &Tree<'_>, key: &str) -> Result<Option<String>> {
 /// # Errors
 /// If the file is damaged, the form has no place for the key, or the value does not fit its field or the code page.
 pub fn set(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
-    edit::require_sound(tree)?;
+    gate::edit_metadata(tree, |tree| store(tree, key, value))
+}
+
+fn store(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
     let form = tree.form();
     let code_page = CodePage::of(form)?;
     let id = match Key::parse(tree.form(), key)? {
@@ -150,7 +153,10 @@ pub fn set(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
 /// # Errors
 /// If the file is damaged, or the key is unknown.
 pub fn remove(tree: &mut Tree<'_>, key: &str) -> Result<bool> {
-    edit::require_sound(tree)?;
+    gate::edit_metadata(tree, |tree| clear(tree, key))
+}
+
+fn clear(tree: &mut Tree<'_>, key: &str) -> Result<bool> {
     let id = match Key::parse(tree.form(), key)? {
         Key::Field(field) if field.get(tree, CodePage::UNSET)?.is_none() => return Ok(false),
         Key::Field(field) => return field.set(tree, "", CodePage::UNSET).map(|()| true),

@@ -1,7 +1,8 @@
 //! Samples to stored bytes, for the writer and for transcoding.
 
-use super::Sample;
 use super::codec::Codec;
+use super::{Encoding, Sample};
+use crate::{Finding, codes};
 
 #[derive(Debug)]
 pub(super) struct Encoder {
@@ -11,14 +12,18 @@ pub(super) struct Encoder {
     /// Encoded bytes in `..len`. The rest is kept, so that it need not be cleared again.
     buffer: Vec<u8>,
     len: usize,
+    clipped: u64,
 }
 
 impl Encoder {
     pub(super) fn new(codec: Codec) -> Self {
-        Self { codec, pending: Vec::new(), buffer: Vec::new(), len: 0 }
+        Self { codec, pending: Vec::new(), buffer: Vec::new(), len: 0, clipped: 0 }
     }
 
     pub(super) fn encode<S: Sample>(&mut self, samples: &[S]) {
+        if !matches!(self.codec.spec.encoding, Encoding::Float32 | Encoding::Float64) {
+            self.clipped += riffkit_samples::count_clipped(samples);
+        }
         if self.codec.adpcm.is_none() {
             let pcm = self.codec.pcm;
             return pcm.encode(samples, self.room(samples.len() * pcm.packing().width()));
@@ -45,6 +50,21 @@ impl Encoder {
         }
     }
 
+    /// What [`finish_block`](Self::finish_block) would add.
+    pub(super) fn unfinished_block(&self) -> Vec<u8> {
+        let (channels, mut block) = (usize::from(self.codec.spec.channels), Vec::new());
+        if let Some(adpcm) = self.codec.adpcm.as_ref().filter(|_| self.pending.len() >= channels) {
+            adpcm.encode(&self.pending[..self.pending.len() / channels * channels], &mut block);
+        }
+        block
+    }
+
+    pub(super) fn clipping(&self) -> Option<Finding> {
+        let message =
+            format!("{} samples were beyond full scale or not numbers, and were clipped", self.clipped);
+        (self.clipped > 0).then(|| Finding::located(codes::CLIPPED, "WAVE/data", None, message))
+    }
+
     pub(super) fn pending_samples(&self) -> u64 {
         self.pending.len() as u64
     }
@@ -62,6 +82,10 @@ impl Encoder {
 
     pub(super) fn len(&self) -> usize {
         self.len
+    }
+
+    pub(super) fn bytes(&self) -> &[u8] {
+        &self.buffer[..self.len]
     }
 
     /// The bytes so far, which are then forgotten.

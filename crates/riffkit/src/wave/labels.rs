@@ -93,8 +93,7 @@ pub fn export_labels(markers: &[Marker], sample_rate: u32) -> String {
     let digits = if sample_rate > 900_000 { 10 } else { 6 };
     let seconds = |frame: u64| frame as f64 / f64::from(sample_rate.max(1));
     let line = |marker: &Marker| {
-        let (start, end) =
-            (seconds(marker.frame), seconds(marker.frame.saturating_add(marker.length.unwrap_or(0).into())));
+        let (start, end) = (seconds(marker.frame), seconds(marker.end()));
         format!(
             "{start:.digits$}\t{end:.digits$}\t{}\n",
             marker.label.as_deref().unwrap_or("").replace(char::is_control, " ")

@@ -1,10 +1,14 @@
 //! Where a WAVE form's audio is, and how long.
 
-use super::codec::{Codec, PROBE_LEN};
+use riffkit_container::internal::Verdict;
+use riffkit_container::internal::methods::*;
+
+use super::codec::Codec;
+use super::slots::{self, Ends};
 use super::timeline::Timeline;
-use super::{Fact, Format, Silence};
+use super::{Fact, Format, Silence, parts};
 use crate::common::Ds64;
-use crate::{Error, ErrorKind, Finding, Node, NodeHandle, NodeKind, Result, codes, unsupported};
+use crate::{Error, ErrorKind, Finding, Node, NodeHandle, NodeKind, Result, Tree, codes, unsupported};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
@@ -13,12 +17,13 @@ pub(crate) struct Layout {
     pub(crate) timeline: Timeline,
     /// The `data` chunk or `wavl` list.
     pub(crate) audio: NodeHandle,
+    /// What the samples show of their place in the slot, once they have been looked at.
+    ends: Option<Ends>,
 }
 
 /// A form's `data` chunk or `wavl` list.
 pub(crate) fn audio_chunk(form: Node<'_>) -> Option<Node<'_>> {
-    form.children()
-        .find(|chunk| chunk.id() == "data" || (chunk.name() == "wavl" && chunk.kind() == NodeKind::List))
+    parts::audio_chunks(form).next()
 }
 
 pub(crate) fn format_chunk(form: Node<'_>) -> Option<Node<'_>> {
@@ -47,10 +52,23 @@ impl Layout {
             return Err(not_wave(form.name()));
         }
         let chunk = format_chunk(form).ok_or_else(|| missing("'fmt '").at(form))?;
-        let format: Format = chunk.decode()?;
-        let mut codec =
-            Codec::new(&format, form.tree().container().endian()).map_err(|error| error.at(chunk))?;
-        let audio = audio_chunk(form).ok_or_else(|| missing("'data'").at(form))?;
+        let (format, endian): (Format, _) = (chunk.decode()?, form.tree().container().endian());
+        let codec = Codec::new(&format, endian).map_err(|error| error.at(chunk))?;
+        Self::of_part(form, format, codec, audio_chunk(form).ok_or_else(|| missing("'data'").at(form))?)
+    }
+
+    /// The layout of one `data` chunk or `wavl` list of `form`. `codec` is what `format` alone says.
+    pub(crate) fn of_part(form: Node<'_>, format: Format, mut codec: Codec, audio: Node<'_>) -> Result<Self> {
+        if slots::has_two_widths(&format) {
+            let (data, endian) = (audio.child(b"data").unwrap_or(audio), form.tree().container().endian());
+            for at in slots::spread(data.payload_len(), codec.block_len * u64::from(format.block_align)) {
+                if let Some(shown) = slots::other_width(&format, endian, &codec, &slots::stretch(data, at)?)?
+                {
+                    codec = shown;
+                    break;
+                }
+            }
+        }
         let mut timeline = Timeline { segments: Vec::new(), is_list: audio.kind() == NodeKind::List };
         if !timeline.is_list {
             let fact = if codec.adpcm.is_some() { stated_frames(form)? } else { None };
@@ -73,10 +91,31 @@ impl Layout {
                 );
             }
         }
-        if codec.is_ambiguous {
-            settle(&mut codec, audio.child(b"data").unwrap_or(audio))?;
+        let mut layout = Self { format, codec, timeline, audio: audio.handle(), ends: None };
+        if layout.codec.is_ambiguous {
+            layout.settle(form.tree(), false)?;
         }
-        Ok(Self { format, codec, timeline, audio: audio.handle() })
+        Ok(layout)
+    }
+
+    /// The `data` chunks.
+    pub(super) fn stored<'t>(&self, tree: &'t Tree<'t>) -> impl Iterator<Item = Node<'t>> + Clone {
+        let segments = self.timeline.segments.iter().filter(|segment| !segment.is_silence);
+        segments.filter_map(move |segment| Some(tree.node(segment.chunk?)))
+    }
+
+    /// Lets the samples say which end of their slots they are at, where the header does not. Returns whether that leaves
+    /// a doubt.
+    pub(super) fn settle(&mut self, tree: &Tree<'_>, is_thorough: bool) -> Result<bool> {
+        if !Ends::matter(&self.codec) {
+            return Ok(false);
+        }
+        let ends = Ends::of(&self.codec, self.stored(tree), is_thorough)?;
+        self.ends = Some(ends);
+        if self.codec.is_ambiguous {
+            self.codec.justify(ends.likely());
+        }
+        Ok(ends.is_unsettled(&self.codec))
     }
 
     /// As [`of`](Self::of), but `None` where the file has no audio that can be laid out.
@@ -94,44 +133,31 @@ impl Layout {
 
     /// The `data` chunks that end inside a frame, and by how many bytes.
     pub(crate) fn partial_frames<'t>(&self, form: Node<'t>) -> impl Iterator<Item = (Node<'t>, u64)> {
-        let chunks = self
-            .timeline
-            .segments
-            .iter()
-            .filter(|segment| !segment.is_silence && self.codec.frames_per_block == 1);
-        let chunks = chunks.filter_map(move |segment| Some(form.tree().node(segment.chunk?)));
+        let chunks = self.stored(form.tree()).filter(|_| self.codec.frames_per_block == 1);
         chunks.map(|chunk| (chunk, chunk.size() % self.codec.block_len)).filter(|&(_, spare)| spare > 0)
     }
 
     /// What reading the audio had to decide or leave out.
-    pub(crate) fn findings(&self, form: Node<'_>) -> Vec<Finding> {
+    pub(crate) fn findings(&self, form: Node<'_>) -> Result<Vec<Finding>> {
+        let (tree, audio) = (form.tree(), form.tree().node(self.audio));
+        let ends = match self.ends {
+            None if Ends::matter(&self.codec) => Some(Ends::of(&self.codec, self.stored(tree), false)?),
+            ends => ends,
+        };
+        let variant = self.codec.variant.map(|how| (codes::FORMAT_VARIANT, how.to_owned()));
+        let about_format = ends.and_then(|ends| ends.finding(&self.codec)).into_iter().chain(variant);
+        let about_format = about_format
+            .map(|(code, message)| Finding::new(code, format_chunk(form).unwrap_or(form), message));
+        let is_wrapped = self.codec.is_known() && parts::is_wrapped(audio)?;
+        let wrapped = is_wrapped.then(|| Finding::new(codes::AUDIO_WRAPPED, audio, parts::WRAPPED));
         let partial =
             |(chunk, spare)| Finding::new(codes::PARTIAL_FRAME, chunk, partial_frame_message(spare));
-        let ambiguous = format_chunk(form).filter(|_| self.codec.is_ambiguous);
-        let ambiguous =
-            ambiguous.map(|chunk| Finding::new(codes::SLOT_AMBIGUOUS, chunk, ambiguous_message(&self.codec)));
-        ambiguous.into_iter().chain(self.partial_frames(form).map(partial)).collect()
+        // The rest of the frame follows a checkpoint.
+        let cut = self.partial_frames(form).filter(|(chunk, _)| chunk.verdict() != Verdict::Checkpoint);
+        Ok(about_format.chain(wrapped).chain(cut.map(partial)).collect())
     }
 }
 
 pub(super) fn partial_frame_message(spare: u64) -> String {
     format!("the last {spare} bytes are less than a frame")
-}
-
-pub(super) fn ambiguous_message(codec: &Codec) -> String {
-    let end = if codec.pcm.packing() == riffkit_samples::Packing::I24Low { "low" } else { "high" };
-    format!("24 bits stand in 4 bytes; they are read from the {end} end")
-}
-
-/// Looks at stretches all over the audio, since it may start in silence.
-fn settle(codec: &mut Codec, data: Node<'_>) -> Result<()> {
-    let len = data.payload_len();
-    for at in (0..len).step_by((len / 16).next_multiple_of(4).max(PROBE_LEN as u64) as usize) {
-        let mut audio = vec![0; (len - at).min(PROBE_LEN as u64) as usize];
-        data.read_at(at, &mut audio)?;
-        if codec.settle_by(&audio) {
-            break;
-        }
-    }
-    Ok(())
 }

@@ -1,13 +1,15 @@
 //! Markers and regions as one list over `cue `, `labl`, `note` and `ltxt`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::codec::Codec;
 use super::layout::Layout;
 use super::timeline::Timeline;
 use super::{CueTable, Label, LabeledText, Note, Playlist, SampleLoop, Sampler};
 use crate::text::{CodePage, Text};
-use crate::{FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree, edit, invalid};
+use crate::{
+    Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree, codes, gate, invalid,
+};
 
 /// A point in the audio, or with a length, a region.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -31,6 +33,11 @@ impl Marker {
     /// A new marker with no text.
     pub fn new(frame: u64) -> Self {
         Self { frame, ..Self::default() }
+    }
+
+    /// The frame after its last.
+    pub(super) fn end(&self) -> u64 {
+        self.frame.saturating_add(self.length.unwrap_or(0).into())
     }
 
     /// Makes it a region; a length of 0 makes it a plain marker.
@@ -104,27 +111,37 @@ pub fn markers(tree: &Tree<'_>) -> Result<Vec<Marker>> {
 pub(super) fn of_form(form: Node<'_>, timeline: &Timeline, codec: &Codec) -> Result<Vec<Marker>> {
     let table = form.child(b"cue ").map(Node::decode::<CueTable>).transpose()?.unwrap_or_default();
     let (annotations, mut described) = (annotations(form)?, HashSet::new());
-    let markers = table.points.iter().map(|point| Marker {
-        id: Some(point.id),
-        frame: timeline.frame_of(point, codec),
-        // Of points that share an ID, the first owns the text.
-        ..annotations.get(&point.id).filter(|_| described.insert(point.id)).cloned().unwrap_or_default()
-    });
+    let markers =
+        table.points.iter().zip(timeline.frames_of(&table.points, codec)).map(|(point, frame)| Marker {
+            id: Some(point.id),
+            frame,
+            // Of points that share an ID, the first owns the text.
+            ..annotations.get(&point.id).filter(|_| described.insert(point.id)).cloned().unwrap_or_default()
+        });
     Ok(markers.collect())
 }
 
 /// Makes these the file's markers. Those that have not changed keep their bytes.
 ///
-/// A marker that goes takes along its attachments, and the `plst` segments and `smpl` loops that name it.
-/// One that moves takes along the loops that start at it.
+/// A marker that goes takes along its attachments, the `plst` segments that name it, and the `smpl` loops that name it
+/// and start at it; [`Tree::notices`] lists all of those but its label and length. One that moves takes those loops along.
 ///
 /// # Errors
 /// If the file is damaged, two markers share an ID, a new or changed one is outside the audio, or text does not fit
 /// the file's code page. The tree is then unchanged.
 pub fn set_markers(tree: &mut Tree<'_>, markers: &[Marker]) -> Result<()> {
-    edit::require_sound(tree)?;
-    let layout = Layout::of(tree.form())?;
-    store(tree, &layout.timeline, &layout.codec, markers)
+    gate::edit(tree, |tree| {
+        let layout = Layout::of(tree.form())?;
+        store(tree, &layout.timeline, &layout.codec, markers)
+    })
+}
+
+/// Refuses a marker that no file in this code page could hold.
+pub(super) fn require_storable(marker: &Marker, code_page: CodePage) -> Result<()> {
+    if marker.frame > u32::MAX.into() {
+        return Err(invalid(format!("frame {} is beyond what a cue point can name", marker.frame)));
+    }
+    describe(0, marker, &Marker::default(), &[], code_page).map(drop)
 }
 
 /// One change to the `adtl` lists: the chunks that go, and the one that takes the last one's place.
@@ -138,7 +155,14 @@ pub(super) fn store(
 ) -> Result<()> {
     let form = tree.form();
     let mut table = form.child(b"cue ").map(Node::decode::<CueTable>).transpose()?.unwrap_or_default();
-    let old_points: HashMap<_, _> = table.points.drain(..).rev().map(|point| (point.id, point)).collect();
+    let old_frames = timeline.frames_of(&table.points, codec);
+    let old_points: HashMap<_, _> = table
+        .points
+        .drain(..)
+        .zip(old_frames)
+        .rev()
+        .map(|(point, frame)| (point.id, (point, frame)))
+        .collect();
     let (described, code_page) = (annotations(form)?, CodePage::of(form)?);
     let mut attached: HashMap<u32, Vec<Node<'_>>> = HashMap::new();
     attachments(form)?.into_iter().for_each(|(id, chunk)| attached.entry(id).or_default().push(chunk));
@@ -156,10 +180,10 @@ pub(super) fn store(
     let (mut replacements, mut moves) = (Vec::new(), HashMap::new());
     for marker in markers {
         let id = marker.id.or_else(|| free_ids.next()).unwrap_or_default();
-        let old = old_points.get(&id).map(|point| (point, timeline.frame_of(point, codec)));
+        let old = old_points.get(&id).map(|(point, frame)| (point, *frame));
         let before = described.get(&id).cloned().unwrap_or_default();
         let is_placed = old.is_some_and(|(_, frame)| frame == marker.frame);
-        let end = marker.frame.saturating_add(marker.length.unwrap_or(0).into());
+        let end = marker.end();
         if !(is_placed && before.length == marker.length) && codec.is_known() && end > timeline.frames() {
             return Err(invalid(format!(
                 "a marker reaches frame {end}, but the audio ends at {}",
@@ -179,9 +203,24 @@ pub(super) fn store(
             code_page,
         )?);
     }
-    let gone: HashSet<u32> = old_points.into_keys().filter(|id| !kept.contains(id)).collect();
-    let orphans = gone.iter().filter_map(|id| attached.get(id)).flatten();
-    replacements.push((orphans.map(|chunk| chunk.handle()).collect(), None));
+    timeline.pin(&mut table.points, &markers.iter().map(|marker| marker.frame).collect::<Vec<_>>(), codec)?;
+    let gone: BTreeMap<u32, u64> = old_points
+        .into_iter()
+        .filter(|(id, _)| !kept.contains(id))
+        .map(|(id, (_, frame))| (id, frame))
+        .collect();
+    let orphans = || {
+        gone.keys()
+            .filter_map(|id| Some((id, attached.get(id)?)))
+            .flat_map(|(id, all)| all.iter().map(move |&chunk| (id, chunk)))
+    };
+    replacements.push((orphans().map(|(_, chunk)| chunk.handle()).collect(), None));
+    let has_text = |id| described.get(id).is_some_and(|marker| marker.text.is_some());
+    let unasked =
+        orphans().filter(|(id, chunk)| chunk.id() != "labl" && (chunk.id() != "ltxt" || has_text(id)));
+    let notices: Vec<_> = unasked
+        .map(|(id, chunk)| Finding::new(codes::DROPPED, chunk, format!("it went with marker {id}")))
+        .collect();
 
     match form.child(b"cue ").map(Node::handle) {
         Some(chunk) if table.points.is_empty() && !gone.is_empty() => tree.remove(chunk)?,
@@ -189,6 +228,7 @@ pub(super) fn store(
         _ => drop(tree.put(table)?),
     }
     replace_attachments(tree, replacements)?;
+    notices.into_iter().for_each(|notice| tree.notify(notice));
     follow_markers(tree, &gone, &moves)
 }
 
@@ -256,10 +296,20 @@ fn replace_attachments(tree: &mut Tree<'_>, replacements: Vec<Replacement>) -> R
 }
 
 /// Keeps `plst` and `smpl` consistent with cue points that have gone, or moved from one frame to another.
-fn follow_markers(tree: &mut Tree<'_>, gone: &HashSet<u32>, moves: &HashMap<u32, (u64, u64)>) -> Result<()> {
+fn follow_markers(
+    tree: &mut Tree<'_>,
+    gone: &BTreeMap<u32, u64>,
+    moves: &HashMap<u32, (u64, u64)>,
+) -> Result<()> {
+    let dropped = |tree: &mut Tree<'_>, id: &[u8; 4], what: String, marker: u32| {
+        let chunk = tree.form().child(id).unwrap_or(tree.form());
+        tree.notify(Finding::new(codes::DROPPED, chunk, format!("{what} went with marker {marker}")));
+    };
     if let Some(mut playlist) = tree.form().decode_child::<Playlist>()? {
         let had_segments = !playlist.segments.is_empty();
-        playlist.segments.retain(|segment| !gone.contains(&segment.cue_id));
+        for segment in playlist.segments.extract_if(.., |segment| gone.contains_key(&segment.cue_id)) {
+            dropped(tree, b"plst", format!("a segment of {} frames", segment.length), segment.cue_id);
+        }
         let is_emptied = had_segments && playlist.segments.is_empty();
         let chunk = tree.put(playlist)?;
         if is_emptied {
@@ -267,7 +317,10 @@ fn follow_markers(tree: &mut Tree<'_>, gone: &HashSet<u32>, moves: &HashMap<u32,
         }
     }
     let Some(mut sampler) = tree.form().decode_child::<Sampler>()? else { return Ok(()) };
-    sampler.loops.retain(|sample_loop| !gone.contains(&sample_loop.cue_id));
+    // Many writers number their loops from 0 or 1, whatever the cue points' IDs are.
+    for it in sampler.loops.extract_if(.., |it| gone.get(&it.cue_id) == Some(&it.start.into())) {
+        dropped(tree, b"smpl", format!("the loop from frame {} through {}", it.start, it.end), it.cue_id);
+    }
     for sample_loop in &mut sampler.loops {
         if let Some(&(_, to)) =
             moves.get(&sample_loop.cue_id).filter(|&&(from, _)| from == sample_loop.start.into())
@@ -302,7 +355,10 @@ pub fn loops(tree: &Tree<'_>) -> Result<Vec<SampleLoop>> {
 /// # Errors
 /// If the file is damaged, or a new loop is backwards or outside the audio.
 pub fn set_loops(tree: &mut Tree<'_>, loops: &[SampleLoop]) -> Result<()> {
-    edit::require_sound(tree)?;
+    gate::edit(tree, |tree| store_loops(tree, loops))
+}
+
+fn store_loops(tree: &mut Tree<'_>, loops: &[SampleLoop]) -> Result<()> {
     let sampler = sampler_or_default(tree)?;
     let frames = Layout::of(tree.form())?.frames(tree.form())?.unwrap_or(u64::MAX);
     let known: HashSet<_> = sampler.loops.iter().map(|old| (old.start, old.end)).collect();

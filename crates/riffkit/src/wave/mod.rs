@@ -10,11 +10,15 @@ mod input;
 mod labels;
 pub(crate) mod layout;
 mod markers;
+mod measurements;
+mod outdated;
+pub(crate) mod parts;
 mod reader;
+mod rules;
+mod slots;
 mod spec;
 mod timeline;
-mod transcode;
-pub(crate) mod unfinished;
+pub(crate) mod transcode;
 mod writer;
 
 pub use input::{Input, Pipe, Seekable};
@@ -24,8 +28,22 @@ pub(crate) use markers::{attachments, sampler_or_default};
 pub use reader::{Justify, Reader, Samples};
 pub use riffkit_chunks::wave::*;
 pub use riffkit_samples::Sample;
+pub use rules::Wave;
 pub use spec::{Encoding, Spec};
 pub use transcode::transcode;
 pub use writer::{Writer, WriterBuilder};
 
 pub use crate::check::check_digest;
+use crate::{Code, codes};
+
+/// The warnings that mean that samples are left out, or may be wrong.
+pub(crate) const ABOUT_AUDIO: [Code; 8] = [
+    codes::AUDIO_UNFINISHED,
+    codes::AUDIO_LEFT_OUT,
+    codes::AUDIO_WRAPPED,
+    codes::FORMAT_VARIANT,
+    codes::PARTIAL_FRAME,
+    codes::PIPE_UNCERTAIN,
+    codes::SLOT_AMBIGUOUS,
+    codes::SPARE_BITS,
+];

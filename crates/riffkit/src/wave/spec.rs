@@ -97,7 +97,7 @@ pub struct Spec {
     pub encoding: Encoding,
     /// The bytes that a PCM sample takes, where that is more than its bits need: 4 for "24 in 32".
     pub slot_bytes: Option<u8>,
-    /// The speakers that the channels feed. `None` is the usual layout for that many.
+    /// The speakers that the channels feed. `None` is mono or stereo, and for more channels names no speakers.
     pub speakers: Option<Speakers>,
     /// Whether the channels are ambisonic B-format.
     pub ambisonic: bool,
@@ -160,6 +160,23 @@ impl Spec {
         })
     }
 
+    /// What a header of this encoding cannot say of these channels.
+    pub(super) fn lost_in(&self, format: &Format) -> Option<&'static str> {
+        let is_plain =
+            self.speakers.is_none_or(|speakers| speakers.bits() == 0 || speakers == self.usual_speakers());
+        match format.extensible() {
+            None if self.ambisonic => Some("an ADPCM header cannot say that the channels are ambisonic"),
+            None if !is_plain => Some("an ADPCM header has no place for the speaker mask"),
+            _ => None,
+        }
+    }
+
+    /// Those that a plain header implies.
+    fn usual_speakers(&self) -> Speakers {
+        let usual = [0x4, 0x3].get(usize::from(self.channels).wrapping_sub(1));
+        Speakers::from_bits(usual.copied().filter(|_| !self.ambisonic).unwrap_or(0))
+    }
+
     fn parameters(
         &self,
         tag: FormatTag,
@@ -167,8 +184,7 @@ impl Spec {
         slot: u16,
         frames_per_block: u16,
     ) -> (Option<u16>, Option<Parameters>) {
-        let usual = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3F, 0x70F, 0x63F].get(usize::from(self.channels) - 1);
-        let usual = Speakers::from_bits(usual.copied().filter(|_| !self.ambisonic).unwrap_or(0));
+        let usual = self.usual_speakers();
         let speakers = self.speakers.unwrap_or(usual);
         let is_extensible = self.ambisonic
             || speakers != usual

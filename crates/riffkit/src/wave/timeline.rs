@@ -28,6 +28,13 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
+    /// One `data` chunk that holds any frame, for markers whose place has been judged elsewhere.
+    pub(crate) fn endless() -> Self {
+        let mut timeline = Self::default();
+        timeline.push(None, false, u64::MAX, 0);
+        timeline
+    }
+
     pub(crate) fn push(&mut self, chunk: Option<NodeHandle>, is_silence: bool, frames: u64, offset: u64) {
         let start = self.frames();
         let held = self
@@ -47,20 +54,40 @@ impl Timeline {
         self.segments.get(index).or(self.segments.last())
     }
 
-    pub(crate) fn frame_of(&self, point: &CuePoint, codec: &Codec) -> u64 {
+    /// The frame of each point of a cue table.
+    pub(crate) fn frames_of(&self, points: &[CuePoint], codec: &Codec) -> Vec<u64> {
+        // Some writers fill in only the position. One point cannot show that: in a playlist, frame 0 may be played late.
+        let has_offsets =
+            points.iter().any(|it| (it.chunk_start, it.block_start, it.sample_offset) != (0, 0, 0));
+        let frame =
+            |point: &CuePoint| if has_offsets { self.frame_of(point, codec) } else { point.position.into() };
+        points.iter().map(frame).collect()
+    }
+
+    /// Writes those points afresh that would not be read as `frames` in the table that they are now in.
+    pub(crate) fn pin(&self, points: &mut [CuePoint], frames: &[u64], codec: &Codec) -> Result<()> {
+        // Giving one point its offsets can change how the others are read, but only once.
+        for _ in 0..2 {
+            for (index, read) in self.frames_of(points, codec).into_iter().enumerate() {
+                if read != frames[index] {
+                    points[index] = self.point_at(points[index].id, frames[index], codec)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn frame_of(&self, point: &CuePoint, codec: &Codec) -> u64 {
         let (position, within) = (u64::from(point.position), u64::from(point.sample_offset));
         let in_blocks = |bytes: u64| bytes / codec.block_len * codec.frames_per_block + within;
-        // Some writers fill in only the position, and some repeat it as the offset whatever the block.
-        if (point.chunk_start, point.block_start, point.sample_offset) == (0, 0, 0)
-            || (!self.is_list && position == within && within > 0)
-        {
-            return position;
-        }
         if !self.is_list {
-            return if codec.is_known() || point.block_start == 0 {
-                in_blocks(point.block_start.into())
-            } else {
-                position
+            let bytes = u64::from(point.block_start);
+            return match codec.density {
+                // Some writers repeat the position as the offset, whatever the block.
+                _ if bytes == 0 || position == within && within > 0 => within,
+                _ if codec.is_known() => in_blocks(bytes),
+                Some((frames, per_bytes)) => bytes * frames / per_bytes + within,
+                None => position,
             };
         }
         match self
@@ -88,7 +115,7 @@ impl Timeline {
                     let (block, within) = in_blocks(frame - segment.start);
                     (DATA, segment.offset, (segment.offset + 8 + block, within))
                 }
-                None if codec.adpcm.is_some() => (DATA, 0, in_blocks(frame)),
+                // ffmpeg and libsndfile read only the sample offset, so in any codec it counts from the first block.
                 None => (DATA, 0, (0, frame)),
             };
         let field = |value: u64| {

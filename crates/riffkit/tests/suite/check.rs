@@ -12,7 +12,10 @@ fn each_rule_of_wave_has_its_finding() {
     let cue = |more| take(&format!("cue(1L 1L 0L 'data' 0L 0L 6L) {more}"));
     let cases: Vec<(Vec<u8>, &[&str])> = vec![
         (wave(""), &["missing-chunk", "missing-chunk"]),
-        (take(DATA), &["duplicate-chunk"]),
+        (take(DATA), &["duplicate-chunk", "audio-left-out"]),
+        (take("data()"), &["duplicate-chunk"]),
+        (take("PEAK(1L 0L)"), &["peak-invalid"]),
+        (bext("2024/12/31", "23h59m59"), &[]),
         (take("fact(7)"), &["fact-wrong"]),
         (take("fact(8)"), &[]),
         (wave(&format!("{FMT} LIST('wavl' {DATA})")), &["fact-missing"]),
@@ -124,6 +127,12 @@ fn audio_after_the_last_checkpoint_is_told_from_litter() {
         ("255C*1000", 0),
         ("#89504e47 1000*300", 0),
         ("1000*127", 0),
+        // A pause longer than any window that is looked at, in the middle and at both ends.
+        ("0*50000 1000*300 0*90000 1000*300 0*50000", 190_600),
+        // Up to a whole sector, with whatever was in memory.
+        ("1000*226", 0),
+        (r#"0C*340 "TAG" "Old title"P124 255C"#, 0),
+        ("RIFX('WAVE' data(1000*300))", 0),
     ];
     for (trailer, recovered) in cases {
         let file = build(&format!("RIFF('WAVE' {FMT} {DATA}) {trailer}"));
@@ -131,7 +140,7 @@ fn audio_after_the_last_checkpoint_is_told_from_litter() {
         assert_eq!(samples::<i16>(&repaired).len(), 8 + recovered, "{trailer}");
         let warnings = [
             faults(&file).contains(&"audio-unfinished"),
-            edited(&file, |tree| riffkit::edit::strip(tree).map(drop)).is_err(),
+            edited(&file, |tree| riffkit::edit::strip(tree).map(drop)).unwrap() == file,
             riffkit::wave::transcode(
                 riffkit::parse(&file).unwrap(),
                 riffkit::wave::Encoding::Float32,

@@ -1,9 +1,13 @@
 //! Readings of damage at the edges of the walker's rules, with the real tables. Each file is small and a little absurd.
 
-use pretty_assertions::assert_eq;
-use riffkit::{Node, NodeKind, Tree};
+use std::io::{BufReader, Seek};
 
-use crate::support::{FMT, Sparse, build, edited};
+use pretty_assertions::assert_eq;
+use riffkit::internal::Verdict;
+use riffkit::internal::methods::*;
+use riffkit::{Node, NodeKind, Severity, StreamReader, Tree};
+
+use crate::support::{FMT, Sparse, build, edited, quirk};
 
 /// Names and sizes, with the codes of each node's findings: `WAVE:14[note:1!pad-missing]`.
 fn outline(tree: &Tree<'_>) -> String {
@@ -26,45 +30,84 @@ fn assert_readings(cases: &[(&str, &str)]) {
 }
 
 #[test]
+fn each_verdict_has_a_fixture_that_gets_it() {
+    for &(verdict, _, _, fixture) in Verdict::RULES {
+        let wrapped = || Sparse::new(&build(&format!("RIFF[36]('WAVE' {FMT} data[0]())")), 1 << 32, &[]);
+        let file = if verdict == Verdict::Wrapped { wrapped() } else { Sparse::new(&quirk(fixture), 0, &[]) };
+        let tree = Tree::from_reader(file, riffkit::options()).unwrap();
+        assert!(tree.nodes().any(|node| node.verdict() == verdict), "{fixture} is not {}", verdict.name());
+    }
+}
+
+#[test]
 fn two_faults_together_are_both_found() {
     assert_readings(&[
+        // One byte cannot be a header.
         ("RIFF('WAVE' 0C*1)", "WAVE:5[:1!slack]"),
+        // The chunk's own size leads to the tag, so the form's is the wrong one.
         (r#"RIFF[20]('WAVE' priv(238C*12)) "TAG""#, "WAVE:24!form-size[priv:12] :3!trailing-tag"),
+        // Nothing starts where the form's size ends, so the audio goes on past it.
         ("RIFF[40]('WAVE' data[0](238C*100))", "WAVE:112!size-too-small[data:100!size-placeholder]"),
+        // Among stray bytes, an unknown header counts only if its size leads to another; this one leads into text.
         (r#"RIFF('WAVE' 238C*2 priv() "some text"Z fact(1L))"#, "WAVE:36[:20!stray-bytes fact:4]"),
+        // A size of 0 with bytes behind it was never filled in.
         (r#"RIFF('WAVE' fact() "JU")"#, "WAVE:14[fact:2!size-placeholder]"),
+        // The form's size is right, so these bytes are inside it, and no tag.
         (r#"RIFF('WAVE' "TAG" 0C*4)~#"#, "WAVE:11[:7!slack]"),
+        // A known ID ends the zeros, even with no room for its payload.
         ("RIFF('WAVE' 0C*2 data[4]())", "WAVE:14[:2!zero-run data:0!size-too-large]"),
+        // A size does not swallow the start of a known header.
         ("RIFF('WAVE' data[1]() data())", "WAVE:20[data:0!size-too-large data:0]"),
+        // The frame's size covers exactly its fields, so the two bytes are the form's.
         (r#"RIFF('WEBP' ANMF(0C*16) "JU")"#, "WEBP:30[ANMF:16 :2!slack]"),
+        // The 32-bit size leads to the end of the file, and ds64's does not.
         ("RF64('WAVE' ds64(4Q 0Q 0Q 0L))", "WAVE:40!ds64-mismatch[ds64:28]"),
+        // Known chunks past the form's size belong to it, and the second shows that the first is empty.
         ("RIFF('WAVE') data() data(0C*7)", "WAVE:28!size-too-small[data:0 data:7]"),
+        // 355 bytes are the most that ID3v1 with its extension takes.
         (r#"RIFF[0]('WAVE') "TAG" 238C*352"#, "WAVE:4!size-placeholder :355!trailing-tag"),
+        // With the pad, more than 32 bytes follow the audio, so they are audio.
         ("RIFF('WAVE' data(0C*3) 238C*33)", "WAVE:49[data:37!size-too-small]"),
+        // The form's size ends exactly where the unknown chunk does, which shows that it is one.
         ("RIFF('WAVE' data() priv(0C*1)~#)", "WAVE:21[data:0 priv:1!pad-missing]"),
+        // Each size passes what is there. Neither is truncated, as the form's size never promised that much.
         (
             "RIFF('WAVE' data[2]()) data[33]()",
             "WAVE:20!form-size[data:0!size-too-large data:0!size-too-large]",
         ),
+        // `slnt` means nothing outside `wavl`, and only with those bytes does `fact` decode.
         ("RIFF('WAVE' fact[1]() slnt(0C*3))", "WAVE:24[fact:12!size-too-small]"),
+        // 8 bytes are too few for a frame's fields, and a list starts where they would.
         ("RIFF('WEBP' ANMF[8]() LIST('adtl'))", "WEBP:24[ANMF:0!size-too-large adtl:4]"),
+        // `data` is unknown in this list, and an unknown chunk may pass the end by 64 KiB at most.
         ("RIFF('WAVE' LIST('part' data[65537]()))", "WAVE:24[part:12[:8!stray-bytes]]"),
+        // The size reaches two bytes into a known header.
         ("RIFF('WAVE' data[4](238C*2) data(0C*1))", "WAVE:24[data:2!size-too-large data:1]"),
+        // A ds64 of zeros says nothing, so the 32-bit sizes are judged.
         ("RF64('WAVE' ds64(0Q 0Q 0Q 0L) data[4]())", "WAVE:48!ds64-mismatch[ds64:28 data:0!size-too-large]"),
+        // The form's size promised room for the chunk, so the file was cut, and what looks like a header is payload.
         ("RIFF[65559]('WAVE' priv[16]() data(0C*1))", "WAVE:22!truncated[priv:10!truncated]"),
-        ("RIFF('WAVE' data() RIFF[20]('NEST') 238C*2)", "WAVE:26[data:0 NEST:6!size-too-large[:2!slack]]"),
+        // A form's header shows that the audio is empty. Its frame is WAVE's business, and its inside is not.
+        (
+            "RIFF('WAVE' data() RIFF[20]('NEST') 238C*2)",
+            "WAVE:26[data:0 NEST:6!size-too-large[:2!foreign-layout]]",
+        ),
+        // A frame with no size ends at a chunk that reaches past the form's size.
         (
             "RIFF[30]('WEBP' ANMF[0](0C*16 RIFF('NEST')))",
             "WEBP:40!size-too-small[ANMF:16!size-placeholder NEST:4]",
         ),
+        // A list of tags is never taken for the child of a list whose size is in doubt.
         (
             "RIFF('WAVE' LIST[14]('adtl')) LIST[0]('INFO')",
             "WAVE:28!size-too-small[adtl:4!size-too-large INFO:4!size-placeholder]",
         ),
+        // The bytes after the last chunk complete its text, however far away the empty audio is.
         (
             r#"RIFF('WAVE' data() data(238C*70001) priv[1]("text"Z))"#,
             "WAVE:70036[data:0 data:70001 priv:6!size-too-small]",
         ),
+        // A swallowed header is looked for in the first 64 KiB and the last 32 bytes, and this one is in neither.
         (
             "RIFF('WAVE' labl[99999](0C*40) 238C*65524 data(238C*2) 0C*34)",
             "WAVE:65620[labl:65608!size-too-large]",
@@ -73,7 +116,80 @@ fn two_faults_together_are_both_found() {
 }
 
 #[test]
+fn chunks_behind_audio_are_found_however_large_and_whatever_follows_them() {
+    let file = |sizes: (u32, u32), behind: &str| {
+        format!("RIFF[{}]('WAVE' data[{}](1000*300) {behind})", sizes.0, sizes.1)
+    };
+    let (unfilled, checkpoint) = ((0, 0), (112, 100));
+    assert_readings(&[
+        (
+            &file(unfilled, "axml(7C*9000000)"),
+            "WAVE:9000620!size-placeholder[data:600!size-placeholder axml:9000000]",
+        ),
+        (
+            &file(unfilled, "fact(1L) 0C*100"),
+            "WAVE:724!size-placeholder[data:600!size-placeholder fact:4 :100!zero-run]",
+        ),
+        (
+            &file(unfilled, "fact(1L) #49443303000000000002 7 "),
+            "WAVE:624!size-placeholder[data:600!size-placeholder fact:4] :12!trailing-tag",
+        ),
+        // The chunk proves that the bytes before it are audio.
+        (&file(checkpoint, "fact(1L)"), "WAVE:624!size-too-small[data:600!size-too-small fact:4]"),
+        (
+            &file(checkpoint, r#""TAG" 0C*125"#),
+            "WAVE:112[data:100] :500!audio-unfinished!trailing-bytes :128!trailing-tag",
+        ),
+    ]);
+}
+
+#[test]
+fn compressed_data_behind_plain_audio_is_not_more_of_it() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let noise: Vec<u8> = std::iter::repeat_with(|| random.u8(..)).take(40_001).collect();
+    let is_unfinished = |audio: &[u8]| {
+        let file = [&build("RIFF[20012]('WAVE' data[20000]())")[..], &audio[..20_000], &noise].concat();
+        riffkit::parse(&file).unwrap().nodes().any(|node| node.verdict() == Verdict::Unfinished)
+    };
+    assert_eq!([is_unfinished(&build("1000*5000 -2000*5000")), is_unfinished(&noise[7..])], [false, true]);
+}
+
+#[test]
+fn joined_files_are_found_behind_their_tags() {
+    assert_readings(&[(
+        r#"RIFF('WAVE') "TAG" 0C*125 #49443303000000000002 7 RIFF('WAVE')"#,
+        "WAVE:4 :140!trailing-tag WAVE:4",
+    )]);
+}
+
+#[test]
+fn a_size_near_2_or_4_gib_is_believed_if_something_ends_there() {
+    for size in [0x7FFF_8000_u64, 0x8000_0000, 0xFFFF_FF00] {
+        let read = |tail: &str, behind: &str| {
+            let form = 12 + size + if tail.is_empty() { 0 } else { build(tail).len() as u64 };
+            let head = build(&format!("RIFF[{form}]('WAVE' data[{size}]())"));
+            let mut file = Sparse::new(&head, size, &build(&format!("{tail} {behind}")));
+            let tree = Tree::from_reader(&mut file, riffkit::options()).unwrap();
+            let data = tree.find("data").unwrap();
+            let from_file = (data.size(), data.findings().count());
+            drop(tree);
+            file.rewind().unwrap();
+            let mut pipe = StreamReader::new(file, riffkit::options()).unwrap();
+            pipe.next_chunk().and_then(|_| pipe.descend()).and_then(|()| pipe.next_chunk()).unwrap();
+            let len = std::io::copy(&mut BufReader::with_capacity(1 << 20, &mut pipe), &mut std::io::sink())
+                .unwrap();
+            assert_eq!((len, pipe.findings().len()), from_file, "{size} {tail} {behind}");
+            from_file
+        };
+        assert_eq!(read("fact(1L)", "0C*412"), (size, 0));
+        assert_eq!(read("", "0C*412"), (size, 0));
+        assert_eq!(read("", "1000*3000"), (size + 6000, 1));
+    }
+}
+
+#[test]
 fn the_search_for_a_form_is_bounded() {
+    // A form may follow up to 64 KiB of zeros, and a leading tag up to 4 KiB.
     assert_readings(&[
         ("RIFF('WAVE') 0C*65535 RIFF('WAVE')", "WAVE:4 :65535!trailing-bytes WAVE:4"),
         ("RIFF('WAVE') 0C*65536 RIFF('WAVE')", "WAVE:4 :65548!trailing-bytes"),
@@ -154,7 +270,9 @@ fn no_64_bit_size_overflows() {
             riffkit_testkit::laws::bytes(&riffkit::options(), &file);
             let repaired =
                 edited(&file, |tree| riffkit::check(tree).and(riffkit::repair(tree)).map(drop)).unwrap();
-            assert_eq!(riffkit::parse(&repaired).unwrap().findings().next(), None, "{id} {size} {form}");
+            let fault =
+                riffkit::parse(&repaired).unwrap().findings().find(|it| it.severity() > Severity::Note);
+            assert_eq!(fault, None, "{id} {size} {form}");
             let piped = riffkit::wave::Reader::new(&file[..]).and_then(|mut pipe| pipe.read_all::<i16>());
             assert!(piped.unwrap_or_default().len() < file.len());
         }

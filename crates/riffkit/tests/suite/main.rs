@@ -7,6 +7,7 @@ mod damage;
 mod diff;
 mod faulty_io;
 mod forms;
+mod harm;
 mod markers;
 mod reader;
 mod save;

@@ -29,7 +29,9 @@ fn cue_points_resolve_in_all_five_cases_of_the_specification() {
     for (chunks, frame) in cases {
         let file = wave(&chunks);
         assert_eq!(frames(&file), [frame]);
-        // A new marker at that frame gets the same offsets, and its position too.
+        // A new marker at that frame gets its position too. Outside a list its offset counts from the first block, since
+        // ffmpeg and libsndfile read nothing else.
+        let chunks = chunks.replace("0L 16L 3L", "0L 0L 21L");
         let again = changed(&file, |markers| *markers = vec![Marker::new(frame)]).unwrap();
         assert_same(&again, &wave(&chunks.replace("1L 1L 0L", &format!("1L 2L {frame}L"))));
     }

@@ -11,6 +11,8 @@ use riffkit::{Severity, Tree};
 /// 16-bit mono at 8 kHz.
 pub(crate) const FMT: &str = "fmt(1, 1, 8000, 16000, 2, 16)";
 pub(crate) const DATA: &str = "data(10 20 30 40 50 60 70 80)";
+/// The true digest of `DATA`, by `md5sum`.
+pub(crate) const DIGEST: &str = "MD5(#5aa12e43d021bc8c876dcf264721e6c2)";
 
 pub(crate) fn build(text: &str) -> Vec<u8> {
     Notation::new().build(text.as_bytes(), Cursor::new(Vec::new())).unwrap().into_inner()
@@ -45,6 +47,14 @@ pub(crate) fn faults(file: &[u8]) -> Vec<&'static str> {
         .filter(|finding| finding.severity() > Severity::Note)
         .map(|finding| finding.code.name())
         .collect()
+}
+
+pub(crate) fn names(findings: &[riffkit::Finding]) -> Vec<&'static str> {
+    findings.iter().map(|finding| finding.code.name()).collect()
+}
+
+pub(crate) fn repaired(file: &[u8]) -> Vec<u8> {
+    edited(file, |tree| riffkit::repair(tree).map(drop)).unwrap()
 }
 
 pub(crate) fn edited(

@@ -37,7 +37,7 @@ fn headers_are_those_that_other_programs_expect() {
         ),
         (
             Spec::new(6, 10, Encoding::Pcm(24)),
-            format!("fmt(FFFEH, 6, 10, 180, 18, 24, 22, 24, 63, 1L {GUID}) fact(0)"),
+            format!("fmt(FFFEH, 6, 10, 180, 18, 24, 22, 24, 0, 1L {GUID}) fact(0)"),
         ),
         (surround, format!("fmt(FFFEH, 2, 10, 40, 4, 16, 22, 16, 48, 1L {GUID}) fact(0)")),
         (padded, format!("fmt(FFFEH, 1, 10, 40, 4, 32, 22, 24, 4, 1L {GUID}) fact(0)")),

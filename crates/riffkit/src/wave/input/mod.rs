@@ -51,6 +51,11 @@ pub(super) mod sealed {
         /// Reads whole blocks of the span, or what is left of the last one. Returns 0 at its end.
         fn read_blocks(&mut self, out: &mut [u8]) -> Result<usize>;
 
+        /// Which end of their slots the samples so far are at, if that is judged as they come.
+        fn end_of_slot(&self) -> Option<crate::wave::Justify> {
+            None
+        }
+
         fn frames(&self) -> Option<u64>;
 
         fn limits(&self) -> &Limits;

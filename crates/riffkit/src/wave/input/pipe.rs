@@ -1,9 +1,10 @@
 use std::io::{Cursor, Read};
 
 use super::sealed::{Hold, Span, Spans};
-use crate::wave::codec::{Codec, PROBE_LEN};
-use crate::wave::layout::{ambiguous_message, missing, not_wave, partial_frame_message};
-use crate::wave::{Fact, Format, Silence};
+use crate::wave::codec::Codec;
+use crate::wave::layout::{missing, not_wave, partial_frame_message};
+use crate::wave::slots::{self, Ends, PROBE_LEN};
+use crate::wave::{Fact, Format, Justify, Silence, parts};
 use crate::{Error, ErrorKind, Finding, Header, Limits, Result, StreamReader, codes, unsupported};
 use riffkit_container::internal::methods::*;
 
@@ -16,11 +17,23 @@ pub struct Pipe<R> {
     /// The `data` chunk or `wavl` list.
     audio: Header,
     frames: Option<u64>,
-    is_started: bool,
+    stage: Stage,
     /// Audio that was read ahead to settle an ambiguous header.
     ahead: Cursor<Vec<u8>>,
     /// The bytes of a partial last frame.
     spare: u64,
+    /// The first bytes of the audio.
+    head: Vec<u8>,
+    ends: Option<Ends>,
+    /// What stands behind the audio and changes its meaning.
+    behind: Option<Finding>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Before,
+    Reading,
+    Over,
 }
 
 /// What decodes, leaving out a chunk that does not.
@@ -65,10 +78,15 @@ impl<R: Read> Pipe<R> {
         let mut ahead = Vec::new();
         if audio.has_children {
             stream.descend()?;
-        } else if codec.is_ambiguous {
+        } else if codec.is_ambiguous || slots::has_two_widths(&format) {
             stream.by_ref().take(PROBE_LEN as u64).read_to_end(&mut ahead)?;
-            codec.settle_by(&ahead);
         }
+        if slots::has_two_widths(&format) {
+            codec =
+                slots::other_width(&format, stream.container().endian(), &codec, &ahead)?.unwrap_or(codec);
+        }
+        let mut ends = Ends::matter(&codec).then_some(Ends::UNSEEN);
+        ends.iter_mut().for_each(|ends| ends.see(&codec, &ahead));
         let stored = audio.size.map(|size| codec.trimmed(codec.frames_in(size), fact));
         let frames = if audio.has_children || !codec.is_known() { fact } else { stored };
         Ok(Self {
@@ -77,23 +95,16 @@ impl<R: Read> Pipe<R> {
             codec,
             audio,
             frames,
-            is_started: false,
+            stage: Stage::Before,
+            head: Vec::new(),
+            ends,
+            behind: None,
             ahead: Cursor::new(ahead),
             spare: 0,
         })
     }
-}
 
-impl<R: Read> Spans for Pipe<R> {
-    const KNOWS_LENGTH: bool = false;
-    fn next_span(&mut self, _: u64) -> Result<Option<Span>> {
-        if !self.audio.has_children {
-            // Only a block codec may stop short of its chunk's end.
-            let frames = self.frames.filter(|_| self.codec.adpcm.is_some()).unwrap_or(u64::MAX);
-            return Ok(
-                (!std::mem::replace(&mut self.is_started, true)).then_some(Span::Stored { skip: 0, frames })
-            );
-        }
+    fn next_member(&mut self) -> Result<Option<Span>> {
         while let Some(header) = self.stream.next_chunk()? {
             if header.id == "data" {
                 return Ok(Some(Span::Stored { skip: 0, frames: u64::MAX }));
@@ -104,7 +115,46 @@ impl<R: Read> Spans for Pipe<R> {
                 return Ok(Some(Span::Silence { frames: silence.frames.into(), hold: Hold::Latest }));
             }
         }
+        self.stream.ascend().map(|()| None)
+    }
+
+    /// Goes through what follows the audio, up to the first thing that a file's reader would have had to know of.
+    fn look_behind(&mut self) -> Result<Option<Finding>> {
+        while let Some(header) = self.stream.next_behind_audio()? {
+            let (code, message) = match &header.name.0 {
+                b"data" | b"wavl" | b"WAVE" if header.size != Some(0) => {
+                    (codes::AUDIO_LEFT_OUT, "this audio is left out")
+                }
+                b"fact" if self.codec.adpcm.is_some() => {
+                    (codes::PIPE_UNCERTAIN, "it follows the audio, too late to say where the last block ends")
+                }
+                _ => continue,
+            };
+            let path = format!("WAVE/{}", header.name.to_string().trim_end());
+            return Ok(Some(Finding::located(code, path, Some(header.offset), message)));
+        }
         Ok(None)
+    }
+}
+
+impl<R: Read> Spans for Pipe<R> {
+    const KNOWS_LENGTH: bool = false;
+    fn next_span(&mut self, _: u64) -> Result<Option<Span>> {
+        let span = match self.stage {
+            Stage::Over => return Ok(None),
+            _ if self.audio.has_children => self.next_member()?,
+            Stage::Reading => None,
+            // Only a block codec may stop short of its chunk's end.
+            Stage::Before => Some(Span::Stored {
+                skip: 0,
+                frames: self.frames.filter(|_| self.codec.adpcm.is_some()).unwrap_or(u64::MAX),
+            }),
+        };
+        self.stage = if span.is_some() { Stage::Reading } else { Stage::Over };
+        if span.is_none() {
+            self.behind = self.look_behind()?;
+        }
+        Ok(span)
     }
 
     /// Waits for no more than the end of a block, so that live audio is not held up.
@@ -121,9 +171,15 @@ impl<R: Read> Spans for Pipe<R> {
                 self.spare = self.spare.max((len % block_len) as u64);
             }
             if read == 0 || len % block_len == 0 {
+                self.head.extend(&out[..len.min(parts::SIGNATURE_LEN - self.head.len())]);
+                self.ends.iter_mut().for_each(|ends| ends.see(&self.codec, &out[..len]));
                 return Ok(len);
             }
         }
+    }
+
+    fn end_of_slot(&self) -> Option<Justify> {
+        self.ends.filter(|_| self.codec.is_ambiguous).map(Ends::likely)
     }
 
     fn frames(&self) -> Option<u64> {
@@ -135,16 +191,21 @@ impl<R: Read> Spans for Pipe<R> {
     }
 
     fn findings(&self) -> Vec<Finding> {
-        let about_audio = |code, message| {
+        let widths = "the header allows two sample sizes, and only the first 64 KiB were there to choose by";
+        let is_judged_early = slots::has_two_widths(&self.format)
+            && (self.audio.has_children || self.ahead.get_ref().len() == PROBE_LEN);
+        let about_audio = [
+            self.ends.and_then(|ends| ends.finding(&self.codec)),
+            self.codec.variant.map(|how| (codes::FORMAT_VARIANT, how.to_owned())),
+            (is_judged_early && !self.codec.is_ambiguous).then(|| (codes::PIPE_UNCERTAIN, widths.to_owned())),
+            (self.codec.is_known() && parts::starts_file(&self.head))
+                .then(|| (codes::AUDIO_WRAPPED, parts::WRAPPED.to_owned())),
+            (self.spare > 0).then(|| (codes::PARTIAL_FRAME, partial_frame_message(self.spare))),
+        ];
+        let about_audio = about_audio.into_iter().flatten().map(|(code, message)| {
             Finding::located(code, format!("WAVE/{}", self.audio.name), Some(self.audio.offset), message)
-        };
-        let ambiguous = self
-            .codec
-            .is_ambiguous
-            .then(|| about_audio(codes::SLOT_AMBIGUOUS, ambiguous_message(&self.codec)));
-        let partial =
-            (self.spare > 0).then(|| about_audio(codes::PARTIAL_FRAME, partial_frame_message(self.spare)));
-        self.stream.findings().iter().cloned().chain(ambiguous).chain(partial).collect()
+        });
+        self.stream.findings().iter().cloned().chain(about_audio).chain(self.behind.clone()).collect()
     }
 
     fn locate(&self, error: Error) -> Error {

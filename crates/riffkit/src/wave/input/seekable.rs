@@ -1,7 +1,7 @@
 use super::sealed::{Hold, Span, Spans};
 use crate::wave::layout::Layout;
 use crate::wave::timeline::Segment;
-use crate::wave::{CueTable, Playlist};
+use crate::wave::{CueTable, Playlist, parts};
 use crate::{Error, ErrorKind, Finding, Limits, NodeHandle, Result, Tree};
 
 #[derive(Debug)]
@@ -58,7 +58,7 @@ impl<'a> Seekable<'a> {
         let Layout { timeline, codec, .. } = &self.layout;
         let points = form.decode_child::<CueTable>()?.unwrap_or_default().points;
         let starts: std::collections::HashMap<_, _> =
-            points.iter().rev().map(|point| (point.id, timeline.frame_of(point, codec))).collect();
+            points.iter().map(|point| point.id).zip(timeline.frames_of(&points, codec)).rev().collect();
         let (mut plays, mut end) = (Vec::new(), 0u64);
         for segment in chunk.decode::<Playlist>()?.segments {
             let dangling = || {
@@ -132,7 +132,9 @@ impl Spans for Seekable<'_> {
 
     fn findings(&self) -> Vec<Finding> {
         let tree = self.source.tree();
-        tree.findings().chain(self.layout.findings(tree.form())).collect()
+        // A source that fails here fails the reading too.
+        let about_audio = self.layout.findings(tree.form()).unwrap_or_default();
+        tree.findings().chain(about_audio).chain(parts::forms(tree).flat_map(parts::left_out)).collect()
     }
 
     fn locate(&self, error: Error) -> Error {

@@ -53,6 +53,8 @@ pub struct Reader<I> {
     ready: std::ops::Range<usize>,
     /// The frame that silence holds; empty for the midpoint.
     held: Vec<u8>,
+    /// Whether the caller has said which end of the slot holds the samples.
+    is_justified: bool,
     /// After a failure, bytes may have been lost; reading on would hide that.
     has_failed: bool,
 }
@@ -169,6 +171,7 @@ impl<I: Input> Reader<I> {
             decoded,
             ready: 0..0,
             held,
+            is_justified: false,
             has_failed: false,
         }
     }
@@ -188,7 +191,8 @@ impl<I: Input> Reader<I> {
         self.position
     }
 
-    /// What is wrong with the file's structure and audio; from a pipe, as far as it has been read.
+    /// What is wrong with the file's structure and audio, and what audio is left out. From a pipe, ask after the last
+    /// sample: it knows only what it has passed.
     pub fn findings(&self) -> Vec<Finding> {
         self.input.findings()
     }
@@ -196,6 +200,7 @@ impl<I: Input> Reader<I> {
     /// Overrides which end of a 4-byte slot holds 24-bit samples. Other formats are not affected.
     pub fn set_justify(&mut self, justify: Justify) {
         self.codec.justify(justify);
+        self.is_justified = true;
     }
 
     /// Reads whole interleaved frames, and returns the number of *samples*; 0 at the end.
@@ -329,6 +334,7 @@ impl<I: Input> Reader<I> {
         };
         if !self.ready.is_empty()
             || self.codec.adpcm.is_some()
+            || self.codec.is_ambiguous
             || (bytes.len() as u64) < BUFFER_LEN / 4
             || self.has_failed
         {
@@ -403,6 +409,9 @@ impl<I: Input> Reader<I> {
         let len = self.codec.bytes_for(skip.saturating_add(wanted)).min(blocks * block_len) as usize;
         self.stored.resize(self.stored.len().max(len), 0);
         let len = self.input.read_blocks(&mut self.stored[..len])?;
+        if let Some(end) = self.input.end_of_slot().filter(|_| !self.is_justified) {
+            self.codec.justify(end);
+        }
         let frames = self.codec.frames_in(len as u64);
         if let Some(adpcm) = &self.codec.adpcm {
             self.decoded.resize(frames as usize * usize::from(self.codec.spec.channels), 0);

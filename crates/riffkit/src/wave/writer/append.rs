@@ -3,43 +3,61 @@
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
+use super::measured::Measured;
 use super::sink::Sink;
 use super::sizes::SizeFields;
+use super::tail::Kept;
 use super::{Tail, Writer};
 use crate::wave::Reader;
 use crate::wave::encoder::Encoder;
 use crate::wave::input::Source;
 use crate::wave::layout::Layout;
-use crate::{Error, ErrorKind, Node, Result, Tree, edit};
+use crate::wave::outdated::{Change, outdated};
+use crate::{Error, Finding, Node, Result, Tree, codes, gate, unsupported};
 use riffkit_container::internal::methods::*;
 
 impl<W: Read + Write + Seek + Send> Writer<W> {
     /// Goes on with the audio of an existing file, in its encoding. New markers join those that it has.
     ///
-    /// The chunks behind the audio wait in memory and are written again at the end, so a crash in between loses them.
-    /// `PEAK` and `MD5 ` are kept as they are. A partly filled last ADPCM block is encoded again. The file can pass
-    /// 4 GiB only if it is RF64 or has room for `ds64`, as riffkit's own files have.
+    /// The chunks behind the audio move along with each write, so `repair` finds them after a crash. `PEAK` is kept true,
+    /// and so is an `MD5 ` that is true now, for which all of the old audio is read. [`notices`](Self::notices) names what
+    /// cannot be. The file can pass 4 GiB only if it is RF64 or has room for `ds64`, as riffkit's own files have.
     ///
     /// # Errors
-    /// If the file cannot be read or written, is damaged, or has an unknown codec.
+    /// If the file cannot be read or written, is damaged, has an unknown codec, or holds audio that readers leave out.
     pub fn append(mut file: W) -> Result<Self> {
         let tree = Tree::from_reader(&mut file, crate::options())?;
-        edit::require_sound(&tree)?;
+        gate::admit(&tree)?;
         let (form, mut layout) = (tree.form(), Layout::of(tree.form())?);
-        crate::wave::unfinished::refuse(form)?;
+        let mut notices = gate::convert(&tree, true)?;
         layout.codec.require_known()?;
-        if let Some((chunk, _)) = layout.partial_frames(form).next() {
-            let message = "it ends inside a frame; run `riffkit repair` first";
-            return Err(Error::new(ErrorKind::Malformed, message).at(chunk));
+        // New audio would land in the middle of the old, or be stored in another way than that.
+        let is_barred =
+            [codes::PARTIAL_FRAME, codes::AUDIO_LEFT_OUT, codes::AUDIO_WRAPPED, codes::FORMAT_VARIANT];
+        if let Some(mut finding) = notices.extract_if(.., |finding| is_barred.contains(&finding.code)).next()
+        {
+            finding.message =
+                format!("{}, so nothing can be appended. {}", finding.message, finding.advice());
+            return Err(finding.into());
         }
+        if layout.settle(&tree, true)? {
+            return Err(unsupported("the samples may be at either end of their 4-byte slots")
+                .at(tree.node(layout.audio)));
+        }
+        notices.extend(outdated(form, Change::Length)?);
         let audio = tree.node(layout.audio);
         let start = audio.offset().unwrap_or(0);
         let mut position = start + 8 + audio.size();
         let mut encoder = Encoder::new(layout.codec.clone());
-        let mut open = None;
+        let (mut open, frames) = (None, layout.timeline.frames());
+        let whole = frames - frames % layout.codec.frames_per_block;
+        let measured = Measured::of(form, &layout, whole, &mut notices)?;
         if !layout.timeline.is_list {
-            let frames = layout.timeline.frames();
-            let whole = frames - frames % layout.codec.frames_per_block;
+            let message = format!(
+                "the last {} frames share a block with the new ones, and are encoded again",
+                frames - whole
+            );
+            notices.extend((whole < frames).then(|| Finding::new(codes::ENCODED_AGAIN, audio, message)));
             let mut reader = Reader::with_layout(Source::Borrowed(&tree), layout.clone())?;
             reader.seek(whole)?;
             encoder.encode(&reader.read_all::<i16>()?);
@@ -58,14 +76,23 @@ impl<W: Read + Write + Seek + Send> Writer<W> {
             file.read_exact(&mut bytes)?;
             Ok::<_, Error>(bytes)
         };
-        tail.keep(chunks.start, read(chunks)?, read(trailer)?);
+        tail.kept = Kept { start: chunks.start, chunks: read(chunks)?, trailer: read(trailer)? };
         file.seek(SeekFrom::Start(position))?;
         let sink = Sink::seekable(file, position);
-        let mut writer = Self { sink, encoder, sizes, timeline: layout.timeline, open, promised: None, tail };
+        let mut writer = Self {
+            sink,
+            encoder,
+            sizes,
+            timeline: layout.timeline,
+            open,
+            promised: None,
+            tail,
+            measured,
+            notices,
+        };
         if writer.timeline.is_list {
             writer.pad();
         }
-        writer.checkpoint()?;
         Ok(writer)
     }
 }

@@ -1,13 +1,14 @@
 use std::io::{Seek, Write};
 
 use super::sink::Sink;
-use super::sizes::{DS64_LEN, SizeFields};
+use super::sizes::SizeFields;
 use super::{Tail, Writer};
 use crate::wave::codec::Codec;
 use crate::wave::encoder::Encoder;
 use crate::wave::timeline::Timeline;
 use crate::wave::{Fact, FormatTag, Spec};
-use crate::{Container, FourCC, NewChunk, Place, Result, Tree, tags, unsupported};
+use crate::{Container, Finding, FourCC, NewChunk, Place, Result, Tree, codes, tags, unsupported};
+use riffkit_container::internal::DS64_LEN;
 
 /// The choices that a [`Writer`] starts with.
 #[derive(Debug)]
@@ -87,6 +88,8 @@ impl WriterBuilder {
         if codec.adpcm.is_some() && self.container == Container::Rifx {
             return Err(unsupported("ADPCM has no big-endian form, so it cannot go in RIFX"));
         }
+        let lost =
+            self.spec.lost_in(&format).map(|why| Finding::located(codes::DROPPED, "WAVE/fmt", None, why));
         let mut tree = Tree::new(self.container, b"WAVE", crate::options());
         let form = tree.form().handle();
         let fact =
@@ -126,6 +129,8 @@ impl WriterBuilder {
             sizes,
             promised: self.frames,
             tail,
+            measured: None,
+            notices: lost.into_iter().chain(tree.notices().iter().cloned()).collect(),
         })
     }
 }

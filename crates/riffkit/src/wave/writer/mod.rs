@@ -2,6 +2,7 @@
 
 mod append;
 mod builder;
+mod measured;
 mod sink;
 mod sizes;
 mod tail;
@@ -12,14 +13,15 @@ use std::io::{Seek, Write};
 use std::path::Path;
 
 pub use builder::WriterBuilder;
+use measured::Measured;
 use sink::Sink;
-use sizes::SizeFields;
+use sizes::{Patch, SizeFields};
 use tail::Tail;
 
 use super::encoder::Encoder;
 use super::timeline::Timeline;
 use super::{Marker, Sample, Silence, Spec};
-use crate::{NewChunk, Payload, Result, invalid, unsupported};
+use crate::{Finding, NewChunk, Payload, Result, invalid, unsupported};
 use riffkit_container::internal::methods::*;
 
 /// How much is gathered for one write to the sink.
@@ -51,6 +53,8 @@ pub struct Writer<W: Write> {
     /// The length that the header was written for.
     promised: Option<u64>,
     tail: Tail,
+    measured: Option<Measured>,
+    notices: Vec<Finding>,
 }
 
 impl Writer<File> {
@@ -85,6 +89,12 @@ impl<W: Write> Writer<W> {
         self.timeline.frames() + self.open.map_or(0, |(_, samples)| samples / u64::from(self.spec().channels))
     }
 
+    /// What has been clipped or dropped so far, and when appending, what was wrong or will be out of date. Ask just before
+    /// [`finalize`](Self::finalize).
+    pub fn notices(&self) -> Vec<Finding> {
+        self.notices.iter().cloned().chain(self.encoder.clipping()).collect()
+    }
+
     /// The sink, to sync a file after a [`checkpoint`](Self::checkpoint), say.
     pub fn get_ref(&self) -> &W {
         self.sink.get_ref()
@@ -105,16 +115,20 @@ impl<W: Write> Writer<W> {
             return Err(invalid(format!("the audio passes the {promised} frames that were promised")));
         }
         if self.sink.can_seek() {
-            self.sizes
-                .require_room(header + 8 + self.encoder.codec.bytes_for(frames) + self.tail.kept_len())?;
+            self.sizes.require_room(
+                header + 8 + self.encoder.codec.bytes_for(frames) + self.tail.kept.chunks.len() as u64,
+            )?;
         }
         if self.open.replace((header, count)).is_none() {
             self.encoder.push(b"data\xff\xff\xff\xff");
         }
         for block in samples.chunks(BUFFER_LEN / 8) {
             self.encoder.encode(block);
-            if self.encoder.len() >= BUFFER_LEN {
-                self.sink.write(self.encoder.take())?;
+            // Kept chunks are written again each time, so the audio must not be far less than they are.
+            if self.encoder.len()
+                >= BUFFER_LEN.max(self.tail.kept.chunks.len() + self.tail.kept.trailer.len())
+            {
+                self.drain()?;
             }
         }
         Ok(())
@@ -158,7 +172,7 @@ impl<W: Write> Writer<W> {
         let container = self.tail.container();
         let silence = Silence { frames: frames as u32, ..Silence::default() }.encode(container.endian())?;
         self.encoder.push(&[b"slnt", &container.size_field(4), &silence[..]].concat());
-        self.sink.write(self.encoder.take())
+        self.drain()
     }
 
     /// Adds a chunk, to be written after the audio.
@@ -173,11 +187,14 @@ impl<W: Write> Writer<W> {
     /// Adds a marker or region, to be written after the audio.
     ///
     /// # Errors
-    /// If the sink is a pipe.
+    /// If the sink is a pipe, its ID is taken, its text cannot be stored, or it reaches past the promised length. The other
+    /// markers are not affected.
     pub fn add_marker(&mut self, marker: Marker) -> Result<()> {
         self.require_seek()?;
-        self.tail.add_marker(marker);
-        Ok(())
+        if let Some(promised) = self.promised.filter(|&promised| marker.end() > promised) {
+            return Err(invalid(format!("the marker reaches past the {promised} frames that were promised")));
+        }
+        self.tail.add_marker(marker)
     }
 
     /// Flushes, and makes the sizes true for the audio so far, so that a killed process leaves a playable file.
@@ -186,24 +203,76 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// If the sink fails.
     pub fn checkpoint(&mut self) -> Result<()> {
-        self.sink.write(self.encoder.take())?;
-        let codec = &self.encoder.codec;
-        let frames = self.open.map_or(0, |(_, samples)| {
-            (samples - self.encoder.pending_samples()) / u64::from(codec.spec.channels)
-        });
-        let end = self.open.map_or(self.position(), |(header, _)| header + 8 + codec.bytes_for(frames));
+        let (channels, block) = (u64::from(self.spec().channels), self.provisional_block());
+        let pending = if block.is_empty() { self.encoder.pending_samples() } else { 0 };
+        let frames = self.open.map_or(0, |(_, samples)| (samples - pending) / channels);
+        let end = self
+            .open
+            .map_or(self.position(), |(header, _)| header + 8 + self.encoder.codec.bytes_for(frames));
+        let frames = self.timeline.frames() + frames;
+        self.measure();
+        let described = self.describe(frames, &block)?;
+        self.write_out()?;
+        let form_end = if self.tail.kept.chunks.is_empty() {
+            end
+        } else {
+            self.position() + (self.ahead().len() - self.tail.kept.trailer.len()) as u64
+        };
         if let Some((header, _)) = self.open.filter(|_| self.timeline.is_list) {
             self.sink.patch(&self.sizes.of_list_member(header, end)?)?;
         }
-        self.sink.patch(&self.sizes.patches(end, end, self.timeline.frames() + frames)?)?;
+        self.sink.patch(&self.sizes.patches(end, form_end, frames)?)?;
+        self.sink.patch(&described)?;
         self.sink.flush()
+    }
+
+    /// Hands the encoded bytes to the sink.
+    fn drain(&mut self) -> Result<()> {
+        self.measure();
+        self.write_out()
+    }
+
+    /// Must see each encoded byte once.
+    fn measure(&mut self) {
+        self.measured.iter_mut().for_each(|measured| measured.measurements.add(self.encoder.bytes()));
+    }
+
+    fn write_out(&mut self) -> Result<()> {
+        let ahead = self.ahead();
+        self.sink.write_ahead(self.encoder.take(), &ahead)
+    }
+
+    /// When appending, the last ADPCM block as it is so far: it may hold old frames, which must stay in the file.
+    fn provisional_block(&self) -> Vec<u8> {
+        if self.tail.kept.start == u64::MAX { Vec::new() } else { self.encoder.unfinished_block() }
+    }
+
+    /// What the file had behind its audio, and must have again after each write.
+    fn ahead(&self) -> Vec<u8> {
+        let (mut ahead, kept) = (self.provisional_block(), &self.tail.kept);
+        if !(kept.chunks.is_empty() && kept.trailer.is_empty()) {
+            ahead.resize(
+                ahead.len() + ((self.position() + ahead.len() as u64 - self.sizes.audio) % 2) as usize,
+                0,
+            );
+            ahead.extend(kept.chunks.iter().chain(&kept.trailer));
+        }
+        ahead
+    }
+
+    /// Brings the old chunks that describe the audio up to date. Returns the patches for those ahead of it.
+    fn describe(&mut self, frames: u64, last_block: &[u8]) -> Result<Vec<Patch>> {
+        self.tail.count(frames);
+        let patches =
+            self.measured.as_ref().map_or(Ok(Vec::new()), |measured| measured.patches(last_block))?;
+        Ok(patches.into_iter().filter_map(|patch| self.tail.patch(patch)).collect())
     }
 
     /// Finishes the file and hands the sink back.
     ///
     /// # Errors
-    /// If any write failed, the last frame is incomplete, fewer frames were written than promised, or a marker is
-    /// invalid. In the last three cases a seekable file is still finished, and its audio plays.
+    /// If any write failed, the last frame is incomplete, fewer frames were written than promised, or a marker
+    /// reaches past the audio. In the last three cases a seekable file is still finished, with its other markers.
     pub fn finalize(mut self) -> Result<W> {
         let finished = self.finish();
         let sink = self.sink.take();
@@ -218,23 +287,27 @@ impl<W: Write> Writer<W> {
         // A pipe's reader takes all that follows for audio, a pad too.
         let is_endless = !self.sink.can_seek() && self.promised.is_none();
         self.encoder.finish_block();
+        self.measure();
         let data_end = self.position();
         if !is_endless {
             self.close_data()?;
         }
         let audio_end = if self.timeline.is_list { self.position() } else { data_end };
+        let described = self.describe(self.frames(), &[])?;
+        verdict = verdict.and(self.tail.drop_markers_past(self.frames()).map_or(Ok(()), Err));
         let retired = self.tail.store_markers(&self.timeline, &self.encoder.codec);
-        let (kept, added) = self.tail.chunks(self.frames())?;
+        let (kept, added) = self.tail.chunks()?;
         self.encoder.push(&kept);
         if !is_endless {
             self.pad();
         }
         self.encoder.push(&added);
         let form_end = self.position();
-        self.encoder.push(self.tail.trailer());
+        self.encoder.push(&self.tail.kept.trailer);
         self.sink.write(self.encoder.take())?;
         if self.sink.can_seek() {
             self.sink.patch(&self.sizes.patches(audio_end, form_end, self.frames())?)?;
+            self.sink.patch(&described)?;
             self.sink.patch(retired.as_deref().unwrap_or_default())?;
         }
         self.sink.flush().and(verdict).and(retired.map(drop))
@@ -257,7 +330,7 @@ impl<W: Write> Writer<W> {
             self.encoder.codec.frames_in(end - header - 8),
             header - self.sizes.audio - 12,
         );
-        self.sink.write(self.encoder.take())?;
+        self.drain()?;
         self.sink.patch(&self.sizes.of_list_member(header, end)?)
     }
 

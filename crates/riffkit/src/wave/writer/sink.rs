@@ -50,6 +50,16 @@ impl<W: Write> Sink<W> {
         self.guarded(|inner| inner.write_all(bytes))
     }
 
+    /// Writes `bytes` and then, in the same call, `ahead`, which the next write overwrites.
+    pub(super) fn write_ahead(&mut self, bytes: &[u8], ahead: &[u8]) -> Result<()> {
+        let Some(seek) = self.seek.filter(|_| !ahead.is_empty()) else { return self.write(bytes) };
+        self.position += bytes.len() as u64;
+        self.guarded(|inner| {
+            inner.write_all(&[bytes, ahead].concat())?;
+            seek(inner, SeekFrom::Current(-(ahead.len() as i64))).map(drop)
+        })
+    }
+
     /// Overwrites earlier bytes. A pipe keeps those that it has.
     pub(super) fn patch(&mut self, patches: &[Patch]) -> Result<()> {
         let (Some(seek), end) = (self.seek, self.position) else { return Ok(()) };

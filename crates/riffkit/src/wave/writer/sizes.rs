@@ -3,12 +3,10 @@
 use crate::wave::layout::audio_chunk;
 use crate::{Container, Error, ErrorKind, FourCC, Node, NodeKind, Result, Tree};
 use riffkit_container::internal::methods::*;
+use riffkit_container::internal::{DS64_LEN, with_sizes};
 
 /// Bytes, and the offset that they go to.
 pub(super) type Patch = (u64, Vec<u8>);
-
-/// The size of a `ds64` with no table.
-pub(super) const DS64_LEN: usize = 28;
 
 const MARKER: [u8; 4] = [0xFF; 4];
 
@@ -81,11 +79,10 @@ impl SizeFields {
             return Ok(patches);
         };
         let data_size = if self.is_list { 0 } else { audio_end - self.audio - 8 };
-        patches
-            .push((ds64 + 8, [form_end - self.form - 8, data_size, frames].map(u64::to_le_bytes).concat()));
+        patches.push(self.sizes_in(ds64, [form_end - self.form - 8, data_size, frames]));
         if !self.container.is_64_bit() {
             self.container = Container::Rf64;
-            patches.extend([(ds64 + 32, vec![0; 4]), (ds64, b"ds64".into())]);
+            patches.push((ds64, b"ds64".into()));
         }
         patches.push((self.form, [self.container.id().0, MARKER].concat()));
         patches.extend(if self.is_list {
@@ -96,11 +93,19 @@ impl SizeFields {
         Ok(patches)
     }
 
+    /// The start of the payload of `ds64`. One that is there already keeps its table.
+    fn sizes_in(&self, ds64: u64, sizes: [u64; 3]) -> Patch {
+        let mut payload = with_sizes(&[], sizes.map(Some));
+        payload.truncate(if self.container.is_64_bit() { size_of_val(&sizes) } else { DS64_LEN });
+        (ds64 + 8, payload)
+    }
+
     /// What tells a reader that the length is not known.
     pub(super) fn placeholders(&self) -> Vec<Patch> {
         let mut patches = vec![(self.form + 4, MARKER.into()), (self.audio + 4, MARKER.into())];
         patches.extend(self.fact.map(|fact| (fact + 8, MARKER.into())));
-        patches.extend(self.ds64.filter(|_| self.container.is_64_bit()).map(|ds64| (ds64 + 8, vec![0; 24])));
+        patches
+            .extend(self.ds64.filter(|_| self.container.is_64_bit()).map(|ds64| self.sizes_in(ds64, [0; 3])));
         patches
     }
 }

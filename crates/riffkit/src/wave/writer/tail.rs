@@ -1,28 +1,40 @@
 //! What is written after the audio.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
+use riffkit_container::internal::methods::*;
+
 use super::sizes::Patch;
+use crate::gate::END_TAG;
 use crate::text::CodePage;
 use crate::wave::codec::Codec;
 use crate::wave::timeline::Timeline;
 use crate::wave::{Marker, markers};
-use crate::{Container, FourCC, NewChunk, Node, NodeHandle, Place, Result, Tree};
-use riffkit_container::internal::methods::*;
+use crate::{Container, Error, FourCC, NewChunk, Node, NodeHandle, Place, Result, Tree, invalid};
+
+/// What followed the audio of a file that is being appended to.
+#[derive(Default)]
+pub(super) struct Kept {
+    /// The chunks, and their offset in that file.
+    pub(super) chunks: Vec<u8>,
+    pub(super) start: u64,
+    /// What followed its form.
+    pub(super) trailer: Vec<u8>,
+}
 
 pub(super) struct Tail {
-    /// The chunks that followed the audio of a file that is being appended to, and their offset in it.
-    kept: Vec<u8>,
-    kept_start: u64,
-    /// What followed its form.
-    trailer: Vec<u8>,
-    /// The offset of the count in its `fact`.
+    pub(super) kept: Kept,
+    /// How many bytes at the end of the kept chunks must go on ending the form.
+    last_len: usize,
+    /// The offset of the count in the file's `fact`.
     fact: Option<u64>,
     /// A form that gathers the new chunks, in the file's byte order and code page.
     added: Tree<'static>,
     /// Copies in `added` of the file's `cue ` and `adtl`, for new markers to join, and where the originals are.
     copies: Vec<(NodeHandle, Range<u64>)>,
     markers: Vec<Marker>,
+    marker_ids: HashSet<u32>,
 }
 
 impl Tail {
@@ -32,40 +44,29 @@ impl Tail {
         let container = if file.container().is_64_bit() { Container::Riff } else { file.container() };
         let options = crate::options().with_code_page(CodePage::of(form)?);
         let mut added = Tree::new(container, b"WAVE", options);
+        let extent = |chunk: Node<'_>| 8 + chunk.size() + u64::from(chunk.pad().is_some());
         let mut originals = Vec::new();
         for chunk in form.child(b"cue ").into_iter().chain(markers::lists(form)) {
             let mut contents = added.options().limits().reserve(chunk.size())?;
             chunk.extract(&mut contents)?;
             added.insert(Place::EndOf(added.form().handle()), NewChunk::bytes(chunk.id(), contents))?;
             let start = chunk.offset().unwrap_or(0);
-            originals.push(start..start + 8 + chunk.size() + u64::from(chunk.pad().is_some()));
+            originals.push(start..start + extent(chunk));
         }
         if !originals.is_empty() {
             // The lists went in as bytes, and must be lists again.
             added.reload()?;
         }
+        let points = form.decode_child::<crate::wave::CueTable>()?.unwrap_or_default().points;
         Ok(Self {
-            kept: Vec::new(),
-            kept_start: u64::MAX,
-            trailer: Vec::new(),
+            kept: Kept { start: u64::MAX, ..Kept::default() },
+            last_len: form.children().last().filter(|last| last.id() == END_TAG).map_or(0, extent) as usize,
             fact: form.child(b"fact").filter(|fact| fact.size() >= 4).and_then(Node::payload_offset),
             copies: added.form().children().map(Node::handle).zip(originals).collect(),
             added,
             markers: Vec::new(),
+            marker_ids: points.iter().map(|point| point.id).collect(),
         })
-    }
-
-    /// Takes over the chunks that stood behind the audio from `start` on, and what followed their form.
-    pub(super) fn keep(&mut self, start: u64, chunks: Vec<u8>, trailer: Vec<u8>) {
-        (self.kept_start, self.kept, self.trailer) = (start, chunks, trailer);
-    }
-
-    pub(super) fn kept_len(&self) -> u64 {
-        self.kept.len() as u64
-    }
-
-    pub(super) fn trailer(&self) -> &[u8] {
-        &self.trailer
     }
 
     pub(super) fn container(&self) -> Container {
@@ -76,11 +77,40 @@ impl Tail {
         self.added.insert(Place::EndOf(self.added.form().handle()), chunk).map(drop)
     }
 
-    pub(super) fn add_marker(&mut self, marker: Marker) {
+    pub(super) fn add_marker(&mut self, marker: Marker) -> Result<()> {
+        markers::require_storable(&marker, CodePage::of(self.added.form())?)?;
+        if let Some(id) = marker.id.filter(|&id| !self.marker_ids.insert(id)) {
+            return Err(invalid(format!("there is a marker with the ID {id} already")));
+        }
         self.markers.push(marker);
+        Ok(())
     }
 
-    /// Joins the new markers to the file's. Returns the patches that retire its old chunks ahead of the audio.
+    /// Gives up the markers that reach past the audio, which no earlier call could know.
+    pub(super) fn drop_markers_past(&mut self, frames: u64) -> Option<Error> {
+        let ends: Vec<_> =
+            self.markers.extract_if(.., |marker| marker.end() > frames).map(|marker| marker.end()).collect();
+        let (first, count) = (ends.first()?, ends.len());
+        Some(invalid(format!(
+            "a marker reaches frame {first}, but the audio ends at {frames}; {count} such were left out"
+        )))
+    }
+
+    /// Changes bytes of the file's own chunks, by their old offset. Returns the patch, unless they are kept here.
+    pub(super) fn patch(&mut self, (offset, bytes): Patch) -> Option<Patch> {
+        let Some(at) = offset.checked_sub(self.kept.start) else { return Some((offset, bytes)) };
+        self.kept.chunks[at as usize..][..bytes.len()].copy_from_slice(&bytes);
+        None
+    }
+
+    /// Corrects a `fact` that stands behind the audio. One ahead of it is among the header's fields.
+    pub(super) fn count(&mut self, frames: u64) {
+        let count = self.container().size_field(frames.try_into().unwrap_or(u32::MAX));
+        self.fact.and_then(|fact| self.patch((fact, count.into())));
+    }
+
+    /// Joins the new markers to the file's. Returns the patches that retire its old chunks ahead of the audio. No old
+    /// offset may be used afterwards.
     pub(super) fn store_markers(&mut self, timeline: &Timeline, codec: &Codec) -> Result<Vec<Patch>> {
         if self.markers.is_empty() {
             return Ok(Vec::new());
@@ -88,27 +118,26 @@ impl Tail {
         let mut all = markers::of_form(self.added.form(), timeline, codec)?;
         all.append(&mut self.markers);
         markers::store(&mut self.added, timeline, codec, &all)?;
+        let form = self.added.form().handle();
+        self.added.form().rules().tidy(&mut self.added, form)?;
         self.copies.sort_by_key(|(_, original)| std::cmp::Reverse(original.start));
         let mut patches = Vec::new();
         for (_, original) in std::mem::take(&mut self.copies) {
-            let Some(start) = original.start.checked_sub(self.kept_start) else {
-                patches.push((original.start, FourCC::JUNK.0.into()));
-                continue;
-            };
-            let len = original.end - original.start;
-            self.kept.drain(start as usize..(start + len) as usize);
-            self.fact = self.fact.map(|fact| if fact > original.start { fact - len } else { fact });
+            match original.start.checked_sub(self.kept.start) {
+                Some(start) => {
+                    drop(self.kept.chunks.drain(start as usize..(original.end - self.kept.start) as usize))
+                }
+                None => patches.push((original.start, FourCC::JUNK.0.into())),
+            }
         }
         Ok(patches)
     }
 
-    /// The kept chunks and the added ones, for audio of this length.
-    pub(super) fn chunks(&mut self, frames: u64) -> Result<(Vec<u8>, Vec<u8>)> {
-        if let Some(at) = self.fact.and_then(|fact| fact.checked_sub(self.kept_start)) {
-            let count = self.container().size_field(frames.try_into().unwrap_or(u32::MAX));
-            self.kept[at as usize..][..4].copy_from_slice(&count);
-        }
+    /// The kept chunks, and what follows them after a pad.
+    pub(super) fn chunks(&mut self) -> Result<(Vec<u8>, Vec<u8>)> {
         self.copies.drain(..).try_for_each(|(unused, _)| self.added.remove(unused))?;
-        Ok((std::mem::take(&mut self.kept), self.added.to_vec()?.split_off(12)))
+        let mut kept = std::mem::take(&mut self.kept.chunks);
+        let last = kept.split_off(kept.len().saturating_sub(self.last_len));
+        Ok((kept, [&self.added.to_vec()?[12..], &last].concat()))
     }
 }

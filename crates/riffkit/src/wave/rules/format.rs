@@ -5,7 +5,7 @@ use crate::wave::{Encoding, Format, ImaAdpcm, MsAdpcm, Parameters};
 use crate::{Code, Endian, Payload, codes};
 
 /// The format with its fields made to agree, and each one that was wrong.
-pub(crate) fn corrected(layout: &Layout) -> (Format, Vec<(Code, String)>) {
+pub(super) fn corrected(layout: &Layout) -> (Format, Vec<(Code, String)>) {
     let (mut format, codec) = (layout.format.clone(), &layout.codec);
     let mut faults = Vec::new();
     let mut correct = |code, name: &str, said: u64, right: u64| {
@@ -41,7 +41,7 @@ pub(crate) fn corrected(layout: &Layout) -> (Format, Vec<(Code, String)>) {
         Some(
             Parameters::ImaAdpcm(ImaAdpcm { frames_per_block })
             | Parameters::MsAdpcm(MsAdpcm { frames_per_block, .. }),
-        ) if (1..=u16::MAX.into()).contains(&codec.frames_per_block) => {
+        ) if (1..=u16::MAX.into()).contains(&codec.frames_per_block) && codec.variant.is_none() => {
             let said = u64::from(*frames_per_block);
             *frames_per_block =
                 correct(codes::FORMAT_ARITHMETIC, "the frame count of a block", said, codec.frames_per_block)

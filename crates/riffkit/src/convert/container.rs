@@ -1,24 +1,21 @@
 //! Changes the container, and with it the byte order.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use crate::check::{DigestOrder, digest_of, digest_order};
-use crate::common::{Ds64, Filler};
+use riffkit_container::internal::methods::*;
+use riffkit_container::internal::with_sizes;
+
+use crate::check::{DigestOrder, digest_of, digest_order, mismatch};
+use crate::common::Filler;
 use crate::wave::codec::Codec;
-use crate::wave::layout::{Layout, format_chunk, stated_frames};
-use crate::wave::{Extensible, Fact, Format, Md5, Parameters, SampleData};
+use crate::wave::layout::{Layout, stated_frames};
+use crate::wave::{Extensible, Fact, Format, Parameters, SampleData, parts};
 use crate::{
     Container, Endian, Finding, Node, NodeHandle, NodeKind, Payload, Result, Tree, codes, unsupported,
 };
-use riffkit_container::internal::methods::*;
 
-/// Puts a tree into another container. Between RIFX and the others, every typed field and the samples are swapped,
-/// the samples only as they are written. Returns a warning for each chunk that stays as it was, its layout being unknown.
-///
-/// # Errors
-/// If the audio's codec cannot be swapped, the file is too large for `to`, or the source cannot be read.
-/// The tree is then unchanged.
-pub fn convert(tree: &mut Tree<'_>, to: Container) -> Result<Vec<Finding>> {
+/// Does the work of [`convert`](super::convert), once the gate has let it through.
+pub(crate) fn change_container(tree: &mut Tree<'_>, to: Container) -> Result<Vec<Finding>> {
     let from = tree.container();
     if from == to {
         return Ok(Vec::new());
@@ -41,15 +38,8 @@ pub fn convert(tree: &mut Tree<'_>, to: Container) -> Result<Vec<Finding>> {
     if !from.is_64_bit() {
         count_frames(tree)?;
     }
-    if let (Some(order), Some(data)) = (swap.digest, tree.form().child(b"data")) {
-        let mut digest = digest_of(data)?;
-        if order == DigestOrder::Reversed {
-            digest.reverse();
-        }
-        tree.update(|md5: &mut Md5| {
-            md5.digest.0 = digest;
-            Ok(())
-        })?;
+    for (form, data, order) in swap.digests {
+        order.store(tree, form, digest_of(tree.node(data))?)?;
     }
     Ok(swap.warnings)
 }
@@ -57,9 +47,16 @@ pub fn convert(tree: &mut Tree<'_>, to: Container) -> Result<Vec<Finding>> {
 /// Fills in the frame count of a new `ds64`.
 pub(crate) fn count_frames(tree: &mut Tree<'_>) -> Result<()> {
     let form = tree.form();
-    let ds64 = form.decode_child::<Ds64>()?.filter(|_| tree.container().is_64_bit());
-    let (Some(ds64), Some(layout)) = (ds64, Layout::if_any(form)?) else { return Ok(()) };
-    tree.put(Ds64 { frames: layout.frames(form)?.unwrap_or(0), ..ds64 }).map(drop)
+    let Some(layout) = Layout::if_any(form)?.filter(|_| tree.container().is_64_bit()) else { return Ok(()) };
+    store_frames(tree, form.handle(), layout.frames(form)?.unwrap_or(0))
+}
+
+/// Stores a frame count in the `ds64` of `form`, if it has one.
+pub(crate) fn store_frames(tree: &mut Tree<'_>, form: NodeHandle, frames: u64) -> Result<()> {
+    let Some(chunk) = tree.node(form).child(b"ds64").filter(|chunk| chunk.kind() == NodeKind::Leaf) else {
+        return Ok(());
+    };
+    tree.set_bytes(chunk.handle(), with_sizes(&chunk.bytes()?, [None, None, Some(frames)]))
 }
 
 /// What a change of byte order has to do.
@@ -67,31 +64,33 @@ pub(crate) fn count_frames(tree: &mut Tree<'_>) -> Result<()> {
 struct Swap {
     payloads: Vec<(NodeHandle, Vec<u8>)>,
     samples: Vec<(NodeHandle, u8)>,
-    /// How a digest that is true now is stored. A false one stays false.
-    digest: Option<DigestOrder>,
+    /// Each form whose digest is true now, its audio, and how the digest is stored. A false one stays false.
+    digests: Vec<(NodeHandle, NodeHandle, DigestOrder)>,
     warnings: Vec<Finding>,
 }
 
 impl Swap {
     fn plan(tree: &Tree<'_>, to: Endian) -> Result<Self> {
         let from = tree.container().endian();
-        let mut swap = Self {
-            digest: digest_order(tree.form())?.filter(|&order| order != DigestOrder::Mismatch),
-            ..Self::default()
-        };
-        let (mut warned, mut widths) = (HashSet::new(), std::collections::HashMap::new());
+        let mut swap = Self::default();
+        for form in tree.nodes().filter(|node| node.kind() == NodeKind::Form) {
+            match form.child(b"data").filter(|data| data.size() > 0).zip(digest_order(form)?) {
+                Some((_, DigestOrder::Mismatch)) => swap.warnings.push(mismatch(form)),
+                Some((data, order)) => swap.digests.push((form.handle(), data.handle(), order)),
+                None => {}
+            }
+        }
+        let (mut warned, mut widths) = (HashSet::new(), HashMap::new());
         for chunk in tree.nodes().filter(|chunk| {
             chunk.payload_len() > 0 && chunk.kind() != NodeKind::Loose && !chunk.is::<Filler>()
         }) {
             if chunk.is::<SampleData>() {
-                let owner = chunk.ancestors().find(|list| list.name() != "wavl").unwrap_or(chunk);
-                let width = match widths.entry(owner.handle()) {
-                    std::collections::hash_map::Entry::Occupied(known) => *known.get(),
-                    std::collections::hash_map::Entry::Vacant(unknown) => {
-                        *unknown.insert(sample_width(owner, chunk)?)
-                    }
-                };
-                swap.samples.push((chunk.handle(), width));
+                let audio = chunk.parent().filter(|list| list.name() == "wavl").unwrap_or(chunk);
+                if !widths.contains_key(&audio.handle()) {
+                    measure_samples(audio.parent().unwrap_or(audio), &mut widths)?;
+                }
+                let width = widths.get(&audio.handle()).ok_or_else(|| no_format(chunk))?;
+                swap.samples.push((chunk.handle(), *width));
                 continue;
             }
             let payload = chunk
@@ -123,20 +122,29 @@ impl Swap {
     }
 }
 
-/// The width of the samples in `data`, by the `fmt ` in `owner`.
-fn sample_width(owner: Node<'_>, data: Node<'_>) -> Result<u8> {
-    let chunk = format_chunk(owner)
-        .ok_or_else(|| unsupported("its samples cannot be swapped without a 'fmt '").at(data))?;
-    let codec =
-        Codec::new(&chunk.decode()?, owner.tree().container().endian()).map_err(|error| error.at(chunk))?;
-    if codec.frames_per_block != 1 {
-        return Err(unsupported(format!(
-            "{} has no byte order to change; convert it to PCM first",
-            codec.spec.encoding
-        ))
-        .at(data));
+fn no_format(data: Node<'_>) -> crate::Error {
+    unsupported("its samples cannot be swapped without a 'fmt '").at(data)
+}
+
+/// Notes the width of the samples in each audio chunk of `owner`.
+fn measure_samples(owner: Node<'_>, widths: &mut HashMap<NodeHandle, u8>) -> Result<()> {
+    for (audio, chunk) in parts::with_formats(owner).filter(|(audio, _)| audio.size() > 0) {
+        let chunk = chunk.ok_or_else(|| no_format(audio))?;
+        let format = chunk.decode()?;
+        let codec =
+            Codec::new(&format, owner.tree().container().endian()).map_err(|error| error.at(chunk))?;
+        if codec.frames_per_block != 1 {
+            let message =
+                format!("{} has no byte order to change; convert it to PCM first", codec.spec.encoding);
+            return Err(unsupported(message).at(audio));
+        }
+        parts::refuse_wrapped(audio)?;
+        widths.insert(
+            audio.handle(),
+            Layout::of_part(owner, format, codec, audio)?.codec.pcm.packing().width() as u8,
+        );
     }
-    Ok(codec.pcm.packing().width() as u8)
+    Ok(())
 }
 
 /// Swapping the fields of a GUID that was stored with only its tag swapped would garble it.

@@ -11,25 +11,23 @@ fn is_day(year: u32, month: u32, day: u32) -> bool {
     days.get(month.wrapping_sub(1) as usize).is_some_and(|days| (1..=*days).contains(&day))
 }
 
-/// A number of `first` digits and two of two digits, with one of `separators` before each of those.
-fn triple(text: &[u8], first: usize, separators: &[u8]) -> Option<(u32, u32, u32)> {
+/// A number of `first` digits and two of two digits, with a separator before each of those.
+fn triple(text: &[u8], first: usize, is_separator: fn(u8) -> bool) -> Option<(u32, u32, u32)> {
     let (head, &[one, a, b, other, c, d]) = text.split_at_checked(first)? else { return None };
-    (separators.contains(&one) && separators.contains(&other)).then_some((
-        number(head)?,
-        number(&[a, b])?,
-        number(&[c, d])?,
-    ))
+    (is_separator(one) && is_separator(other)).then_some((number(head)?, number(&[a, b])?, number(&[c, d])?))
 }
 
-/// The separators that EBU Tech 3285 allows.
-const BEXT_SEPARATORS: &[u8] = b"-_:. ";
+/// EBU Tech 3285 only recommends some.
+fn is_bext_separator(byte: u8) -> bool {
+    !byte.is_ascii_digit()
+}
 
 pub(super) fn is_bext_date(text: &[u8]) -> bool {
-    triple(text, 4, BEXT_SEPARATORS).is_some_and(|(year, month, day)| is_day(year, month, day))
+    triple(text, 4, is_bext_separator).is_some_and(|(year, month, day)| is_day(year, month, day))
 }
 
 pub(super) fn is_bext_time(text: &[u8]) -> bool {
-    triple(text, 2, BEXT_SEPARATORS)
+    triple(text, 2, is_bext_separator)
         .is_some_and(|(hours, minutes, seconds)| hours < 24 && minutes < 60 && seconds < 60)
 }
 
@@ -41,5 +39,5 @@ pub(super) fn is_info_date(text: &[u8]) -> bool {
         11.. if b"T ".contains(&text[10]) => text[..10].to_vec(),
         _ => text.to_vec(),
     };
-    triple(&date, 4, b"-").is_some_and(|(year, month, day)| is_day(year, month, day))
+    triple(&date, 4, |byte| byte == b'-').is_some_and(|(year, month, day)| is_day(year, month, day))
 }

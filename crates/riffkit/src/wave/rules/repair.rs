@@ -1,13 +1,14 @@
-//! The rules of WAVE.
+//! Mends what `check` finds in a WAVE form, as far as that takes no guess.
 
 use std::collections::HashSet;
 
+use super::check::{ds64_fault, fact_fault, order_fault, peak_fault};
+use super::format;
 use crate::Repair;
-use crate::check::{ds64_fault, fact_fault, format, order_fault};
-use crate::common::Ds64;
 use crate::wave::layout::{Layout, audio_chunk, format_chunk};
-use crate::wave::{CueTable, Fact};
-use crate::{Finding, FourCC, NewChunk, Node, NodeHandle, Place, Result, Tree, codes};
+use crate::wave::measurements::Measurements;
+use crate::wave::{CueTable, Fact, Peaks, parts};
+use crate::{Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree, codes};
 
 pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Result<()> {
     let (Some(format), Some(audio)) = (format_chunk(tree.node(form)), audio_chunk(tree.node(form))) else {
@@ -28,7 +29,39 @@ pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Re
     if layout.codec.is_known() {
         count_frames(tree, form, &layout, repairs)?;
     }
+    mend_peaks(tree, form, &layout, repairs)?;
+    // A frame may go on in the next part, and a wrapped file's header is no frames at all.
+    if parts::audio_chunks(tree.node(form)).nth(1).is_some() || parts::is_wrapped(tree.node(audio))? {
+        return Ok(());
+    }
     cut_partial_frames(tree, form, &layout, repairs)
+}
+
+fn mend_peaks(
+    tree: &mut Tree<'_>,
+    form: NodeHandle,
+    layout: &Layout,
+    repairs: &mut Vec<Repair>,
+) -> Result<()> {
+    let node = tree.node(form);
+    let (Some(finding), Some(chunk), Some(format)) =
+        (peak_fault(node, layout), node.child(b"PEAK"), format_chunk(node))
+    else {
+        return Ok(());
+    };
+    let (handle, format) = (chunk.handle(), format.handle());
+    let action = if chunk.size() == 8 + 8 * u64::from(layout.format.channels) {
+        tree.move_to(handle, Place::After(format)).map(|()| "moved it")
+    } else if layout.codec.is_known() && chunk.kind() == NodeKind::Leaf {
+        let old = chunk.try_decode()?.unwrap_or(Peaks { version: 1, ..Peaks::default() });
+        let peaks = Measurements::of_stored(tree, layout)?.peaks();
+        tree.set(handle, &Peaks { peaks: peaks.into(), ..old }).map(|()| "measured the audio again")
+    } else {
+        let bytes = chunk.bytes()?.into_owned();
+        tree.replace(handle, NewChunk::bytes(FourCC::JUNK, bytes)).map(|_| "kept as JUNK")
+    };
+    repairs.push(Repair::new(finding, action?));
+    Ok(())
 }
 
 fn count_frames(
@@ -38,10 +71,8 @@ fn count_frames(
     repairs: &mut Vec<Repair>,
 ) -> Result<()> {
     let (frames, node) = (layout.timeline.frames(), tree.node(form));
-    if let (Some(finding), Some(chunk), Some(ds64)) =
-        (ds64_fault(node, layout)?, node.child(b"ds64"), node.decode_child()?)
-    {
-        tree.set(chunk.handle(), &Ds64 { frames, ..ds64 })?;
+    if let Some(finding) = ds64_fault(node, layout)? {
+        crate::convert::store_frames(tree, form, frames)?;
         repairs.push(Repair::new(finding, "corrected"));
     }
     let node = tree.node(form);
@@ -63,7 +94,7 @@ fn cut_partial_frames(
     repairs: &mut Vec<Repair>,
 ) -> Result<()> {
     let findings =
-        layout.findings(tree.node(form)).into_iter().filter(|finding| finding.code == codes::PARTIAL_FRAME);
+        layout.findings(tree.node(form))?.into_iter().filter(|finding| finding.code == codes::PARTIAL_FRAME);
     repairs.extend(findings.map(|finding| Repair::new(finding, "kept them as JUNK")));
     let cuts: Vec<_> = layout
         .partial_frames(tree.node(form))

@@ -1,12 +1,15 @@
-//! The rules of WAVE.
+//! What can be wrong with a WAVE form beyond its structure.
 
 use std::collections::{HashMap, HashSet};
+
+use riffkit_container::internal::Verdict;
+use riffkit_container::internal::methods::*;
 
 use super::{dates, format};
 use crate::common::Ds64;
 use crate::common::InfoText;
 use crate::wave::layout::{Layout, audio_chunk, format_chunk, stated_frames};
-use crate::wave::{Bext, CueTable, Encoding, LabeledText, Playlist, Sampler, attachments};
+use crate::wave::{Bext, CueTable, Encoding, LabeledText, Playlist, Sampler, attachments, parts};
 use crate::{Code, ErrorKind, Finding, Node, Result, Value, codes, tags};
 
 const SINGLE: [&str; 8] = ["fmt ", "data", "wavl", "fact", "cue ", "plst", "bext", "smpl"];
@@ -14,6 +17,7 @@ const SINGLE: [&str; 8] = ["fmt ", "data", "wavl", "fact", "cue ", "plst", "bext
 pub(super) fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     check_chunks(form, findings);
     check_dates(form, findings)?;
+    findings.extend(parts::left_out(form));
     let (Some(format), Some(audio)) = (format_chunk(form), audio_chunk(form)) else { return Ok(()) };
     let layout = match Layout::of(form) {
         Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::Limit) => {
@@ -24,7 +28,8 @@ pub(super) fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     };
     let about_format = format::corrected(&layout).1.into_iter().chain(oddities(&layout));
     findings.extend(about_format.map(|(code, message)| Finding::new(code, format, message)));
-    findings.extend(layout.findings(form));
+    findings.extend(layout.findings(form)?);
+    findings.extend(peak_fault(form, &layout));
     findings.extend(fact_fault(form, &layout)?);
     if layout.timeline.is_list {
         findings.push(Finding::new(
@@ -47,19 +52,33 @@ fn check_chunks(form: Node<'_>, findings: &mut Vec<Finding>) {
     }
     findings.extend(order_fault(form));
     let mut seen = HashSet::new();
-    for chunk in form
+    let repeated = form
         .children()
-        .filter(|chunk| SINGLE.iter().any(|name| chunk.name() == *name) && !seen.insert(chunk.name()))
-    {
-        findings.push(Finding::new(
-            codes::DUPLICATE_CHUNK,
-            chunk,
-            format!("there is an earlier {:?}", chunk.name()),
-        ));
+        .filter(|chunk| SINGLE.iter().any(|name| chunk.name() == *name) && !seen.insert(chunk.name()));
+    let advice = parts::audio_chunks(form).skip(1).any(|audio| audio.size() > 0).then(|| parts::advice(form));
+    for chunk in repeated {
+        let finding =
+            Finding::new(codes::DUPLICATE_CHUNK, chunk, format!("there is an earlier {:?}", chunk.name()));
+        // Nobody must be told to remove audio, or what says how it is stored.
+        let is_of_part = ["fmt ", "fact", "data", "wavl"].iter().any(|name| chunk.name() == *name);
+        findings.push(advice.filter(|_| is_of_part).into_iter().fold(finding, Finding::with_advice));
     }
 }
 
-pub(crate) fn order_fault(form: Node<'_>) -> Option<Finding> {
+/// libsndfile refuses the whole file for these.
+pub(super) fn peak_fault(form: Node<'_>, layout: &Layout) -> Option<Finding> {
+    let (chunk, channels) = (form.child(b"PEAK")?, layout.format.channels);
+    let message = if chunk.size() != 8 + 8 * u64::from(channels) {
+        format!("{} bytes are not the peaks of {channels} channels", chunk.size())
+    } else if form.children().take_while(|&earlier| earlier != chunk).all(|earlier| earlier.id() != "fmt ") {
+        "it precedes 'fmt '".to_owned()
+    } else {
+        return None;
+    };
+    Some(Finding::new(codes::PEAK_INVALID, chunk, message))
+}
+
+pub(super) fn order_fault(form: Node<'_>) -> Option<Finding> {
     let (format, audio) = (format_chunk(form)?, audio_chunk(form)?);
     let is_late = form.children().find(|&chunk| chunk == format || chunk == audio) == Some(audio);
     is_late.then(|| Finding::new(codes::CHUNK_ORDER, format, "it must come before the audio"))
@@ -85,15 +104,17 @@ fn oddities(layout: &Layout) -> impl Iterator<Item = (Code, String)> {
     .filter_map(|(applies, code, message)| applies.then_some((code, message)))
 }
 
-pub(crate) fn fact_fault(form: Node<'_>, layout: &Layout) -> Result<Option<Finding>> {
+pub(super) fn fact_fault(form: Node<'_>, layout: &Layout) -> Result<Option<Finding>> {
     let frames = layout.timeline.frames();
+    // It may count the parts that are left out too.
+    let is_whole = parts::audio_chunks(form).nth(1).is_none();
     Ok(match (form.child(b"fact"), stated_frames(form)?) {
         (None, _) if layout.codec.is_compressed() || layout.timeline.is_list => {
             Some(Finding::new(codes::FACT_MISSING, form, "this audio needs a 'fact' chunk"))
         }
         // A count beyond 32 bits can only be stated in `ds64`.
         (Some(chunk), stated)
-            if layout.codec.is_known() && stated != Some(frames) && frames < u32::MAX.into() =>
+            if layout.codec.is_known() && is_whole && stated != Some(frames) && frames < u32::MAX.into() =>
         {
             Some(Finding::new(
                 codes::FACT_WRONG,
@@ -105,7 +126,7 @@ pub(crate) fn fact_fault(form: Node<'_>, layout: &Layout) -> Result<Option<Findi
     })
 }
 
-pub(crate) fn ds64_fault(form: Node<'_>, layout: &Layout) -> Result<Option<Finding>> {
+pub(super) fn ds64_fault(form: Node<'_>, layout: &Layout) -> Result<Option<Finding>> {
     let (said, frames) =
         (form.decode_child::<Ds64>()?.map_or(0, |ds64| ds64.frames), layout.timeline.frames());
     let chunk = form.child(b"ds64").filter(|_| layout.codec.is_known() && said != 0 && said != frames);
@@ -136,6 +157,10 @@ fn check_dates(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
 
 fn check_cues(form: Node<'_>, layout: &Layout, findings: &mut Vec<Finding>) -> Result<()> {
     let frames = layout.frames(form)?.unwrap_or(u64::MAX);
+    // What reaches past the audio may be in a part that is left out.
+    let is_whole = parts::audio_chunks(form).nth(1).is_none()
+        && form.tree().node(layout.audio).verdict() != Verdict::Checkpoint;
+    let frames = if is_whole { frames } else { u64::MAX };
     let mut report = |code, chunk: Option<Node<'_>>, message| {
         findings.push(Finding::new(code, chunk.unwrap_or(form), message))
     };
@@ -143,8 +168,8 @@ fn check_cues(form: Node<'_>, layout: &Layout, findings: &mut Vec<Finding>) -> R
     let mut starts = HashMap::new();
     // Each stretch of audio that something names: its chunk, its cue point and its length.
     let mut stretches = Vec::new();
-    for point in form.decode_child::<CueTable>()?.unwrap_or_default().points {
-        let frame = layout.timeline.frame_of(&point, &layout.codec);
+    let points = form.decode_child::<CueTable>()?.unwrap_or_default().points;
+    for (point, frame) in points.iter().zip(layout.timeline.frames_of(&points, &layout.codec)) {
         if starts.contains_key(&point.id) {
             report(codes::CUE_DUPLICATE, table, format!("the ID {} is used again", point.id));
         }

@@ -1,9 +1,11 @@
+mod audio;
+
 use std::io::{self, Read};
 
 use super::lookahead::Lookahead;
-use crate::container::is_placeholder;
 use crate::ds64::{LargeSizes, MARKER};
 use crate::options::Scope;
+use crate::policy::{is_placeholder, may_be_true};
 use crate::{
     Code, Container, Error, ErrorKind, Finding, FourCC, Limits, Options, Payload, Result, Role, codes, sniff,
 };
@@ -24,7 +26,8 @@ pub struct Header {
     pub name: FourCC,
     /// The offset of the header in the input.
     pub offset: u64,
-    /// The size, with `ds64` applied; `None` if it was never filled in and the chunk runs to the end of the input.
+    /// The size, with `ds64` applied; `None` if it looks as if it was never filled in. The chunk then runs to the end of
+    /// the input, unless a size near 2 or 4 GiB proves true.
     pub size: Option<u64>,
     /// Whether it holds chunks, so that [`StreamReader::descend`] can enter it.
     pub has_children: bool,
@@ -36,6 +39,8 @@ struct Open {
     /// Where its own bytes end.
     payload_end: u64,
     end: u64,
+    /// Where it ends if its size, which looks like a placeholder, is true. That shows only on getting there.
+    doubt: Option<u64>,
     /// The scope of its children.
     scope: Scope,
 }
@@ -188,7 +193,7 @@ impl<R: Read> StreamReader<R> {
         while self.next_chunk()?.is_some() {}
         // The list ended where its children did, whatever its size said.
         let end = self.input.position;
-        self.current = self.lists.pop().map(|list| Open { end, payload_end: end, ..list });
+        self.current = self.lists.pop().map(|list| Open { end, payload_end: end, doubt: None, ..list });
         Ok(())
     }
 
@@ -214,6 +219,10 @@ impl<R: Read> StreamReader<R> {
         }) {
             self.descend()?;
             self.ascend()?;
+        }
+        if let Some(end) = self.current.and_then(|open| open.doubt) {
+            self.input.skip(end.saturating_sub(self.input.position))?;
+            self.settle_current()?;
         }
         let Some(open) = self.current else { return Ok(()) };
         let left = open.end.saturating_sub(self.input.position);
@@ -246,6 +255,7 @@ impl<R: Read> StreamReader<R> {
     }
 
     fn is_at_list_end(&mut self) -> Result<bool> {
+        self.settle_list()?;
         let ahead = self.input.peek(12)?;
         let is_form = sniff::container(ahead).is_some_and(|next| next.endian() == self.container.endian());
         let (is_over, is_tag) = (ahead.is_empty(), sniff::starts_with_tag(ahead));
@@ -300,7 +310,15 @@ impl<R: Read> StreamReader<R> {
             (Role::OpenEnded, _) => is_placeholder(size) || (size == 0 && !self.is_really_empty()?),
             _ => false,
         };
-        let mut end = if is_unfilled { UNKNOWN } else { (offset + 8).saturating_add(size) };
+        let declared_end = (offset + 8).saturating_add(size);
+        // A writer that does not know the length promises nothing behind the chunk.
+        let is_vouched = |list: Open| {
+            list.doubt.map_or(list.end != UNKNOWN && declared_end <= list.end, |end| declared_end + 1 < end)
+        };
+        let is_unfilled = is_unfilled && !(may_be_true(size) && parent.is_some_and(is_vouched));
+        let doubt = (is_unfilled && may_be_true(size)).then_some(declared_end);
+        let mut end = if is_unfilled { UNKNOWN } else { declared_end };
+        self.input.promised = if parent.is_some() { self.input.promised.max(end) } else { end };
         if let Some(list) = parent.filter(|_| self.lists.len() > 1) {
             end = end.min(list.end).max(self.input.position);
         }
@@ -314,13 +332,9 @@ impl<R: Read> StreamReader<R> {
         let header =
             Header { id, name, offset, size: (!is_unfilled).then_some(size), has_children: head.is_some() };
         let payload_end = head.map_or(end, |head| self.input.position + head);
-        self.current = Some(Open { header, payload_end, end, scope });
-        if is_unfilled {
-            self.report(
-                codes::SIZE_PLACEHOLDER,
-                offset,
-                format!("its size says {size}; it is read to the end"),
-            )?;
+        self.current = Some(Open { header, payload_end, end, doubt, scope });
+        if is_unfilled && doubt.is_none() {
+            self.report_unfilled(offset, size)?;
         }
         Ok(header)
     }
@@ -397,10 +411,15 @@ impl<R: Read> StreamReader<R> {
 /// Reads the payload of the chunk that was met last. If the input ends early, so does the payload, with a finding.
 impl<R: Read> Read for StreamReader<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.current.is_some_and(|open| open.doubt == Some(self.input.position)) {
+            self.settle_current()?;
+        }
         let Some(open) = self.current else { return Ok(0) };
-        let wanted = (out.len() as u64).min(open.payload_end.saturating_sub(self.input.position)) as usize;
+        let end = open.payload_end.min(open.doubt.unwrap_or(UNKNOWN));
+        let wanted = (out.len() as u64).min(end.saturating_sub(self.input.position)) as usize;
         let read = self.input.read(&mut out[..wanted])?;
         if read == 0 && wanted > 0 {
+            self.settle_current()?;
             self.report_end_of_input(open.end)?;
         }
         Ok(read)

@@ -1,0 +1,87 @@
+//! Stops a slip in the arguments from destroying a file.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use riffkit::{ErrorKind, Options, Tree};
+
+use crate::context::Context;
+use crate::output;
+use crate::terminal::{self, shown};
+
+/// Those of files that riffkit is taken to write, and does not.
+const OTHER_EXTENSIONS: [&str; 16] = [
+    "flac", "mp3", "ogg", "oga", "opus", "m4a", "aac", "aif", "aiff", "aifc", "caf", "w64", "wv", "mp4",
+    "mkv", "png",
+];
+
+/// What an output is, beside its input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Output {
+    /// The same file, changed. It may replace its input.
+    Version,
+    /// A RIFF file made from something else.
+    Riff,
+    /// Text, raw samples or a payload.
+    Other,
+}
+
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
+/// Lets `kind` of output, made from `input`, be written to `path`.
+pub(crate) fn guard(context: &Context, input: &Path, path: &Path, kind: Output) -> Result<()> {
+    if output::is_shared(path) {
+        return Ok(());
+    }
+    if has_extension(path, &OTHER_EXTENSIONS)
+        && (kind != Output::Other || !has_extension(path, &["mp3", "png"]))
+        && path != input
+    {
+        let what = if kind == Output::Other { "is not in that format" } else { "is a RIFF file" };
+        terminal::say(&format!("{}: despite its name, the output {what}", shown(path)));
+    }
+    if context.force || path.metadata().map_or(true, |file| file.len() == 0 || file.is_dir()) {
+        return Ok(());
+    }
+    match (same_file::is_same_file(input, path).unwrap_or(false), kind) {
+        (true, Output::Version) => Ok(()),
+        (true, _) => {
+            bail!("{}: the output would replace its own source; give --force to do that", shown(path))
+        }
+        (_, Output::Other) if is_riff(path) => {
+            bail!("{}: it is a RIFF file, and the output is none; give --force to replace it", shown(path))
+        }
+        _ => ask(path),
+    }
+}
+
+fn is_riff(path: &Path) -> bool {
+    // The limit stops the walk after the first header.
+    let opened = Tree::open(path, Options::empty().with_limits(|limits| limits.chunks = 1));
+    opened.map_or_else(|error| error.kind() == ErrorKind::Limit, |_| true)
+}
+
+/// A script is not asked.
+fn ask(path: &Path) -> Result<()> {
+    if !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
+        return Ok(());
+    }
+    write!(io::stderr(), "riffkit: replace {}? [y/N] ", shown(path))?;
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer)?;
+    if !["y", "yes"].contains(&&*answer.trim().to_lowercase()) {
+        bail!("{} is left as it was", shown(path));
+    }
+    Ok(())
+}
+
+/// An empty input is more often a program that failed than a wish to erase `what`.
+pub(crate) fn refuse_wiping(context: &Context, input: &Path, what: &str) -> Result<()> {
+    if !context.force {
+        bail!("{} is empty, and would wipe {what}; give --force to do that", shown(input));
+    }
+    Ok(())
+}

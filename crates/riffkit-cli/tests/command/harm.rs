@@ -1,0 +1,125 @@
+//! Slips in the arguments, and what the command says on standard error.
+
+use pretty_assertions::assert_eq;
+
+use super::Folder;
+
+impl Folder {
+    /// What a command that ends with `status` says on standard error.
+    #[track_caller]
+    fn said(&self, line: &str, status: i32) -> String {
+        let (code, _, errors) = self.piped(line, &[]);
+        assert_eq!(code, status, "{line}: {errors}");
+        errors
+    }
+
+    fn store(&self, name: &str, bytes: &[u8]) {
+        let path = self.0.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, bytes)).unwrap();
+    }
+}
+
+#[test]
+fn a_slip_destroys_nothing_without_force() {
+    for line in [
+        "cue export other.wav take.wav",
+        "decode other.wav take.wav --as s16le",
+        "chunk get other.wav minf -o take.wav",
+        "chunk get take.wav minf -o ./take.wav",
+        "encode take.wav take.wav --from s16le -c 1 -r 8000",
+        // Standard input is empty, as after a failed pipe.
+        "encode - take.wav --from s16le -c 1 -r 8000",
+        "chunk put take.wav minf",
+        "cue import take.wav - --replace",
+    ] {
+        let folder = Folder::new();
+        folder.run("cue add take.wav 1", 0);
+        let before = folder.read("take.wav");
+        folder.store("other.wav", &before);
+        assert!(folder.said(line, 2).contains("--force") && folder.read("take.wav") == before, "{line}");
+        folder.run(&format!("{line} --force"), 0);
+        assert_ne!(folder.read("take.wav"), before, "{line}");
+    }
+}
+
+#[test]
+fn a_name_of_another_format_gets_a_warning() {
+    let folder = Folder::new();
+    assert!(folder.said("convert take.wav take.FLAC", 0).contains("despite its name"));
+    assert_eq!(
+        folder.said("convert take.wav copy.wav", 0) + &folder.said("convert take.wav copy.wav", 0),
+        ""
+    );
+}
+
+#[test]
+fn an_option_that_cannot_apply_is_an_error() {
+    let folder = Folder::new();
+    folder.store("raw", &[0; 4]);
+    for line in [
+        "decode take.wav out --as s16le --playlist",
+        "decode take.wav out --as s16le --justify low",
+        "convert take.wav out --as s24 --justify low",
+        "convert take.wav out --justify low",
+        "encode raw out --from s16le -c 2 -r 8000 --speakers 0x3f",
+        "encode raw out --from s16le -c 2 -r 8000 --speakers 0x30 --as ima-adpcm",
+    ] {
+        folder.run(line, 2);
+        assert!(!folder.0.path().join("out").exists(), "{line}");
+    }
+}
+
+#[test]
+fn clipping_and_audio_that_is_left_out_are_said() {
+    let folder = Folder::new();
+    folder.build("loud.wav", "RIFF('WAVE' fmt(3, 1, 8000, 32000, 4, 32, 0) fact(3) data(0.5F 1.5F -2.0F))");
+    folder.run("decode loud.wav loud.raw --as f32le", 0);
+    for line in [
+        "convert loud.wav out --as s16",
+        "decode loud.wav - --as s16le",
+        "encode loud.raw - --from f32le -c 1 -r 8 --as s24",
+    ] {
+        assert!(folder.said(line, 0).contains("2 samples were beyond"), "{line}");
+    }
+    let two = folder.piped("chunk strip take.wav -o -", &[]).1.repeat(2);
+    assert!(folder.piped("decode - - --as s16le", &two).2.contains("audio-left-out"));
+    assert_eq!(folder.piped("convert - joined.wav --join", &two), (0, vec![], String::new()));
+    assert_eq!(folder.json("info --json joined.wav", 0)[0]["frames"], 8);
+}
+
+#[test]
+fn a_destroyed_file_in_a_folder_fails_the_check_and_a_count_closes_the_run() {
+    let folder = Folder::new();
+    folder.store("all/good.wav", &folder.read("take.wav"));
+    ["all/empty.wav", "all/._good.wav", "all/notes.txt"].iter().for_each(|name| folder.store(name, &[]));
+    folder.store("all/zeroed.AVI", &[0; 100]);
+    assert_eq!(folder.said("check all", 1), "riffkit: 1 ok, 2 failed, 2 skipped as not RIFF\n");
+    let reports = folder.json("check --json all", 1);
+    assert_eq!((reports.len(), &reports[0]["findings"][0]["code"]), (3, &"not-riff".into()));
+    assert!(folder.said("info all", 0).contains("empty.wav: not a RIFF file"));
+}
+
+#[test]
+fn repeated_findings_are_folded_for_people_only() {
+    let folder = Folder::new();
+    folder.build(
+        "odd.wav",
+        &format!("RIFF('WAVE' fmt(1, 1, 8, 8, 1, 8) data(1) {})", "JUNK(1C)~#07 ".repeat(10)),
+    );
+    let report = folder.run("check odd.wav", 0);
+    assert!(
+        report.matches("pad-not-zero").count() == 3 && report.contains("(and 7 more like it)"),
+        "{report}"
+    );
+    assert_eq!(folder.json("check --json odd.wav", 0)[0]["findings"].as_array().unwrap().len(), 10);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_report_never_lands_in_the_output() {
+    let folder = Folder::new();
+    folder.store("cut.wav", &folder.read("take.wav")[..48]);
+    let output = std::fs::File::create(folder.0.path().join("out.wav")).unwrap();
+    assert!(folder.command("repair cut.wav /dev/stdout").stdout(output).output().unwrap().status.success());
+    folder.run("check --strict out.wav", 0);
+}

@@ -1,0 +1,72 @@
+//! Tells audio from the other things that stand behind a file, whatever its encoding.
+
+use crate::sniff;
+
+/// Fewer bytes than this behind a finished file are more likely a tool's litter than lost audio.
+pub(crate) const MIN_LOST_AUDIO: u64 = 256;
+
+/// How much is judged at a time.
+pub(crate) const WINDOW: usize = 16 << 10;
+
+/// Fewer bytes than this cannot be told from random ones.
+const MIN_RANDOM: usize = 4096;
+
+/// What a window of bytes looks like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Texture {
+    /// One value throughout: padding, or a pause.
+    Flat,
+    Text,
+    /// Every value equally often: compressed or encrypted data, or loud noise.
+    Random,
+    /// Anything else, as samples are.
+    Signal,
+}
+
+pub(crate) fn texture(window: &[u8]) -> Texture {
+    let start = window.iter().position(|&byte| byte != 0).unwrap_or(window.len());
+    let end = window.iter().rposition(|&byte| byte != 0).map_or(start, |last| last + 1);
+    let core = &window[start..end];
+    if core.iter().all(|&byte| byte == core[0]) {
+        Texture::Flat
+    } else if is_text(core) {
+        Texture::Text
+    } else if core.len() >= MIN_RANDOM && is_random(core) {
+        Texture::Random
+    } else {
+        Texture::Signal
+    }
+}
+
+/// UTF-8 without controls. A character may be cut at either end.
+fn is_text(bytes: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(bytes);
+    let whole = text.trim_matches(char::REPLACEMENT_CHARACTER);
+    whole.chars().all(|it| it.is_whitespace() || !(it.is_control() || it == char::REPLACEMENT_CHARACTER))
+        && bytes.len() <= whole.len() + 6
+}
+
+/// Counts equal pairs among every twelfth byte, which sets apart the high bytes of samples 1 to 4 bytes wide.
+fn is_random(bytes: &[u8]) -> bool {
+    const LANES: usize = 12;
+    let (mut seen, mut equal_pairs) = ([[0u16; 256]; LANES], 0.0);
+    for (index, &byte) in bytes.iter().enumerate() {
+        let count = &mut seen[index % LANES][usize::from(byte)];
+        equal_pairs += f64::from(*count);
+        *count += 1;
+    }
+    let each = bytes.len() as f64 / LANES as f64;
+    let by_chance = LANES as f64 * each * (each - 1.0) / 512.0;
+    // Compressors leave a little order.
+    equal_pairs < by_chance * 1.08
+}
+
+/// Whether `head` starts a tag, a form, a picture, an archive or another kind of sound file.
+pub(crate) fn is_other_file(head: &[u8]) -> bool {
+    sniff::starts_with_tag(head) || sniff::container(head).is_some() || sniff::has_long_signature(head)
+}
+
+/// Whether `len` bytes at the end of a file only fill up its last sector, with whatever was in memory.
+pub(crate) fn is_sector_padding(len: u64, file_len: u64) -> bool {
+    [512, 2048].into_iter().any(|sector| len < sector && file_len.is_multiple_of(sector))
+}

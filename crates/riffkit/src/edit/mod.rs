@@ -1,0 +1,85 @@
+//! Any chunk by path. Unlike the methods of [`Tree`], these refuse a damaged file and keep the form's rules, such as
+//! WebP's flags. To read a chunk, use [`Tree::find`] and [`Node::extract`].
+
+mod contents;
+mod strip;
+
+use contents::{holder, holds_chunks};
+use riffkit_container::internal::Verdict;
+use riffkit_container::internal::methods::*;
+pub use strip::strip;
+
+pub use crate::gate::review;
+use crate::{Error, ErrorKind, FourCC, NewChunk, Node, NodeKind, Place, Result, Tree, gate, invalid};
+
+/// Whether the ID opens a list or a form, in any container.
+pub(crate) fn is_list_id(id: FourCC) -> bool {
+    id == FourCC::LIST || id == "list" || crate::Container::from_id(id).is_some()
+}
+
+/// The chunk at `path`, if it is one that may be replaced or removed.
+fn editable<'t>(tree: &'t Tree<'_>, path: &str) -> Result<Option<Node<'t>>> {
+    match tree.find(path) {
+        Some(chunk) if chunk == tree.form() || (chunk.id() == "ds64" && tree.container().is_64_bit()) => {
+            Err(invalid("it is part of the container; use `convert`").at(chunk))
+        }
+        Some(chunk) if chunk.verdict() == Verdict::Checkpoint => {
+            Err(invalid("more audio follows it, outside the form; run `riffkit repair` first").at(chunk))
+        }
+        found => Ok(found),
+    }
+}
+
+/// Gives the chunk at `path` these contents, as [`Node::extract`] would write them: a payload, a list's type and chunks,
+/// or a whole form. If there is no such chunk it is added, with any lists that lead to it.
+///
+/// # Errors
+/// If the file is damaged, the path cannot be made, or the contents of a list are not chunks.
+pub fn put_bytes(tree: &mut Tree<'_>, path: &str, contents: Vec<u8>) -> Result<()> {
+    gate::edit(tree, |tree| match editable(tree, path)? {
+        Some(old) if matches!(old.kind(), NodeKind::Leaf | NodeKind::Loose) => {
+            tree.set_bytes(old.handle(), contents)
+        }
+        Some(old) => {
+            let chunk = holder(tree, old.name(), Some(old), contents).map_err(|error| error.at(old))?;
+            tree.replace(old.handle(), chunk).map(drop)
+        }
+        None => add(tree, path, contents),
+    })
+}
+
+fn add(tree: &mut Tree<'_>, path: &str, contents: Vec<u8>) -> Result<()> {
+    let steps: Vec<&str> = path.split('/').filter(|step| !step.is_empty()).collect();
+    let known = (1..steps.len()).rev().find_map(|len| Some((tree.find(&steps[..len].join("/"))?, len)));
+    let (parent, len) = known.unwrap_or((tree.form(), 0));
+    let names = steps[len..].iter().map(|step| step.parse()).collect::<Result<Vec<FourCC>>>()?;
+    let Some((&id, lists)) = names.split_last() else { return Err(invalid("the path is empty")) };
+    if names.iter().any(|name| !name.is_printable()) || is_list_id(id) {
+        return Err(invalid(format!("{path:?} does not name a plain chunk; a list is named by its type")));
+    }
+    let chunk = if holds_chunks(tree, id, &contents) {
+        holder(tree, id, None, contents)?
+    } else {
+        NewChunk::bytes(id, contents)
+    };
+    let chunk = lists.iter().rev().fold(chunk, |chunk, &list| NewChunk::list(list, [chunk]));
+    let place = if parent.kind() == NodeKind::Form {
+        parent.rules().place_for(parent, names[0])
+    } else {
+        Place::EndOf(parent.handle())
+    };
+    tree.insert(place, chunk).map(drop)
+}
+
+/// Removes the chunk at `path`.
+///
+/// # Errors
+/// If the file is damaged, or there is no such chunk.
+pub fn remove(tree: &mut Tree<'_>, path: &str) -> Result<()> {
+    gate::edit(tree, |tree| {
+        let chunk = editable(tree, path)?.map(Node::handle);
+        tree.remove(
+            chunk.ok_or_else(|| Error::new(ErrorKind::NotFound, format!("there is no chunk {path:?}")))?,
+        )
+    })
+}

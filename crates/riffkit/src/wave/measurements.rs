@@ -1,0 +1,94 @@
+//! What `MD5 ` and `PEAK` say of audio, measured from its stored bytes.
+
+use md5::{Digest, Md5 as Hasher};
+
+use super::Peak;
+use super::codec::Codec;
+use super::layout::Layout;
+use crate::{Node, Result, Tree};
+
+/// How much is read at a time.
+const BLOCK_LEN: u64 = 128 << 10;
+
+pub(super) struct Measurements {
+    codec: Codec,
+    hasher: Hasher,
+    peaks: Vec<Peak>,
+    /// How many samples have been measured.
+    count: u64,
+    samples: Vec<f32>,
+}
+
+/// Hands the first `len` bytes of a payload to `take`, in whole blocks of `codec`.
+pub(super) fn for_each_block(
+    data: Node<'_>,
+    len: u64,
+    codec: &Codec,
+    mut take: impl FnMut(&mut [u8]) -> Result<()>,
+) -> Result<()> {
+    let (step, mut block) = (BLOCK_LEN.next_multiple_of(codec.block_len), Vec::new());
+    for at in (0..len).step_by(step as usize) {
+        block.resize(step.min(len - at) as usize, 0);
+        data.read_at(at, &mut block)?;
+        take(&mut block)?;
+    }
+    Ok(())
+}
+
+impl Measurements {
+    pub(super) fn new(codec: &Codec) -> Self {
+        let peaks = vec![Peak::default(); codec.spec.channels.into()];
+        Self { codec: codec.clone(), hasher: Hasher::new(), peaks, count: 0, samples: Vec::new() }
+    }
+
+    pub(super) fn of_stored(tree: &Tree<'_>, layout: &Layout) -> Result<Self> {
+        let mut all = Self::new(&layout.codec);
+        for data in layout.stored(tree) {
+            for_each_block(data, data.payload_len(), &layout.codec, |block| {
+                all.add(block);
+                Ok(())
+            })?;
+        }
+        Ok(all)
+    }
+
+    /// Goes on behind `frames` that have these peaks, without having seen them.
+    pub(super) fn resume(&mut self, frames: u64, peaks: Vec<Peak>) {
+        (self.count, self.peaks) = (frames * peaks.len() as u64, peaks);
+    }
+
+    /// Takes whole samples, or whole blocks of a block codec.
+    pub(super) fn add(&mut self, bytes: &[u8]) {
+        self.hasher.update(bytes);
+        let (channels, width) = (self.peaks.len(), self.codec.pcm.packing().width());
+        match &self.codec.adpcm {
+            Some(adpcm) => {
+                self.samples.resize(self.codec.frames_in(bytes.len() as u64) as usize * channels, 0.0);
+                adpcm.decode(bytes, &mut self.samples);
+            }
+            None => {
+                self.samples.resize(bytes.len() / width, 0.0);
+                self.codec.pcm.decode(&bytes[..self.samples.len() * width], &mut self.samples);
+            }
+        }
+        let (mut frame, mut channel) =
+            (self.count / channels as u64, (self.count % channels as u64) as usize);
+        for value in &self.samples {
+            if value.abs() > self.peaks[channel].value {
+                self.peaks[channel] =
+                    Peak { value: value.abs(), frame: frame.try_into().unwrap_or(u32::MAX) };
+            }
+            (frame, channel) = if channel + 1 == channels { (frame + 1, 0) } else { (frame, channel + 1) };
+        }
+        self.count += self.samples.len() as u64;
+    }
+
+    /// The digest of the bytes so far and then `more`.
+    pub(super) fn digest(&self, more: &[u8]) -> [u8; 16] {
+        self.hasher.clone().chain_update(more).finalize().into()
+    }
+
+    pub(super) fn peaks(&self) -> Vec<Peak> {
+        self.peaks.clone()
+    }
+}

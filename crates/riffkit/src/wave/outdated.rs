@@ -1,0 +1,51 @@
+//! The chunks that describe the audio in ways that riffkit cannot bring up to date.
+
+use super::{Bext, Ixml};
+use crate::{Finding, Node, Result, codes};
+
+/// Overviews of the waveform, and analyses: EBU's, Pro Tools', Logic's, and the slices of ACID.
+const OF_SAMPLES: [&str; 5] = ["levl", "DGDA", "ovwf", "minf", "strc"];
+
+/// What has happened to the audio.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Change {
+    Encoding,
+    Length,
+}
+
+pub(super) fn outdated(form: Node<'_>, change: Change) -> Result<Vec<Finding>> {
+    let mut findings = Vec::new();
+    for chunk in form.children() {
+        let what = match (&chunk.id().0, change) {
+            (b"bext", _) => chunk.try_decode()?.and_then(|bext| in_bext(&bext, change)),
+            (b"iXML", Change::Encoding) => {
+                let has_depth =
+                    |xml: Ixml| xml.text.as_bytes().windows(15).any(|it| it == b"AUDIO_BIT_DEPTH");
+                chunk.try_decode()?.is_some_and(has_depth).then_some("AUDIO_BIT_DEPTH is still the old one")
+            }
+            (b"acid", Change::Length) => Some("its count of beats is that of the old length"),
+            (b"mext" | b"qlty", _) => Some("it describes the audio as it was"),
+            _ if OF_SAMPLES.iter().any(|id| chunk.id() == *id) => Some("it describes the audio as it was"),
+            _ => None,
+        };
+        findings.extend(what.map(|what| Finding::new(codes::OUT_OF_DATE, chunk, what)));
+    }
+    Ok(findings)
+}
+
+fn in_bext(bext: &Bext, change: Change) -> Option<&'static str> {
+    let loudness = [
+        bext.loudness_value,
+        bext.loudness_range,
+        bext.max_true_peak_level,
+        bext.max_momentary_loudness,
+        bext.max_short_term_loudness,
+    ];
+    match change {
+        Change::Encoding => {
+            (!bext.coding_history.as_bytes().is_empty()).then_some("its coding history lacks this conversion")
+        }
+        Change::Length => (bext.version >= 2 && loudness != [i16::MAX; 5])
+            .then_some("its loudness is that of the old length"),
+    }
+}

@@ -1,0 +1,92 @@
+//! WAVE's rules: those of its layout, from `riffkit-chunks`, and those that need its samples.
+
+mod check;
+mod dates;
+mod format;
+mod repair;
+mod summary;
+
+use riffkit_container::internal;
+use riffkit_container::internal::Verdict;
+use riffkit_container::internal::methods::*;
+
+use crate::{
+    Finding, Form, FourCC, Moves, Node, NodeHandle, Place, Repair, Result, Rules, Strip, Table, Tree, Value,
+    codes,
+};
+
+/// Waveform audio.
+#[derive(Clone, Copy, Debug)]
+pub struct Wave;
+
+impl Form for Wave {
+    const TABLE: &'static Table = &internal::with_rules(riffkit_chunks::wave::Wave::TABLE, &WaveRules);
+}
+
+fn layout() -> &'static dyn Rules {
+    internal::rules(riffkit_chunks::wave::Wave::TABLE)
+}
+
+struct WaveRules;
+
+impl Rules for WaveRules {
+    fn summary(&self, form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
+        summary::summary(form)
+    }
+
+    fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        check::check(form, findings)
+    }
+
+    fn repair(&self, tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Result<()> {
+        repair::repair(tree, form, repairs)
+    }
+
+    fn tidy(&self, tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
+        if let Some(notice) = hidden_id3(tree.node(form)).filter(|notice| !tree.notices().contains(notice)) {
+            tree.notify(notice);
+        }
+        layout().tidy(tree, form)
+    }
+
+    fn relocate(&self, form: Node<'_>, moves: &Moves<'_>) -> Result<Vec<(NodeHandle, Vec<u8>)>> {
+        layout().relocate(form, moves)
+    }
+
+    fn place_for(&self, form: Node<'_>, name: FourCC) -> Place {
+        layout().place_for(form, name)
+    }
+
+    fn leads(&self, name: FourCC) -> &'static [FourCC] {
+        layout().leads(name)
+    }
+
+    fn is_metadata(&self, chunk: Node<'_>) -> bool {
+        layout().is_metadata(chunk)
+    }
+
+    fn strip(&self, chunk: Node<'_>) -> Strip {
+        layout().strip(chunk)
+    }
+
+    fn may_move(&self, chunk: Node<'_>) -> bool {
+        layout().may_move(chunk)
+    }
+}
+
+/// ffmpeg shows ID3 only in a file that has no other tags.
+fn hidden_id3(form: Node<'_>) -> Option<Finding> {
+    let is_new =
+        |chunk: Node<'_>| chunk.offset().is_none() || chunk.children().all(|tag| tag.offset().is_none());
+    let mut stores =
+        form.children().filter(|chunk| chunk.name() == "INFO" || chunk.name() == "bext").peekable();
+    stores.peek()?;
+    if !stores.all(|store| {
+        store.is_edited() && (store.offset().is_none() || store.name() == "INFO" && is_new(store))
+    }) {
+        return None;
+    }
+    let leading = form.tree().top_level().next().filter(|node| node.verdict() == Verdict::LeadingTag);
+    let id3 = form.child(b"id3 ").or(form.child(b"ID3 ")).or(leading)?;
+    Some(Finding::new(codes::HIDDEN, id3, "ffmpeg ignores this ID3 tag now that the file has other tags"))
+}

@@ -1,0 +1,82 @@
+//! Where saving in place puts things. The `edits` fuzz property tears each of its writes.
+
+use pretty_assertions::assert_eq;
+use riffkit::wave::{self, Marker};
+use riffkit::{Result, Tree, tags};
+
+use super::order;
+use crate::support::{DATA, FMT, build, edited, names, quirk, repaired, samples, take, wave};
+
+fn in_place(
+    file: &[u8],
+    change: impl FnOnce(&mut Tree<'_>) -> Result<()>,
+) -> Result<(Vec<u8>, Vec<&'static str>)> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("take.wav");
+    std::fs::write(&path, file).unwrap();
+    let mut document = riffkit::open(&path)?;
+    change(&mut document)?;
+    let saved = document.save_in_place();
+    let after = std::fs::read(&path).unwrap();
+    assert!(saved.is_ok() || after == file);
+    saved.map(|()| (after, names(document.notices())))
+}
+
+fn set<'a>(key: &'a str, value: &'a str) -> impl Fn(&mut Tree<'_>) -> Result<()> + 'a {
+    move |tree| tags::set(tree, key, value)
+}
+
+#[test]
+fn a_change_that_fits_goes_back_to_its_slot_and_leaves_no_trace() {
+    let form = format!(r#"RIFF('WAVE' bext(0C*602 "old history") LIST('INFO' INAM("Old"Z)) {FMT} {DATA})"#);
+    for file in [build(&form), build(&format!(r#"{form} "TAG" 0C*125"#))] {
+        for (key, value) in [("bext.description", "Wind"), ("title", "New"), ("bext.coding_history", "newer")]
+        {
+            assert_eq!(
+                in_place(&file, set(key, value)).unwrap(),
+                (edited(&file, set(key, value)).unwrap(), vec![])
+            );
+        }
+    }
+}
+
+#[test]
+fn bext_never_leaves_its_place_ahead_of_the_audio() {
+    let grown = |filler: &str| {
+        in_place(&wave(&format!("{FMT} bext(0C*602) {filler} {DATA}")), set("bext.coding_history", "longer"))
+    };
+    assert_eq!(order(&grown("JUNK(0C*100)").unwrap().0), "fmt bext JUNK data");
+    assert_eq!(order(&grown("priv() JUNK(0C*700)").unwrap().0), "fmt JUNK priv bext JUNK data");
+    assert!(grown("").is_err());
+    let (file, notices) = in_place(&take(""), set("bext.description", "New")).unwrap();
+    assert_eq!((order(&file), notices), ("fmt data bext".into(), vec!["hidden"]));
+}
+
+#[test]
+fn labels_follow_their_cue_table() {
+    let add =
+        |tree: &mut Tree<'_>| wave::set_markers(tree, &[wave::markers(tree)?, vec![Marker::new(1)]].concat());
+    let markers = r#"cue(1L 1L 2L 'data' 0L 0L 2L) LIST('adtl' labl(1L "One"Z))"#;
+    for (before, after) in [
+        (format!("{FMT} {DATA} {markers}"), "fmt data JUNK JUNK cue adtl"),
+        (format!("{FMT} JUNK(0C*52) {DATA} {markers}"), "fmt cue data JUNK adtl"),
+        // ffmpeg skips a table that precedes the format.
+        (format!("JUNK(0C*200) {FMT} {DATA} {markers}"), "JUNK fmt data JUNK JUNK cue adtl"),
+    ] {
+        assert_eq!(order(&in_place(&wave(&before), add).unwrap().0), after);
+    }
+}
+
+#[test]
+fn a_crashed_take_is_edited_only_in_its_filler() {
+    assert!(in_place(&quirk("after-checkpoint"), set("title", "x")).is_err());
+    let roomy = build(&format!("RIFF('WAVE' {FMT} JUNK(0C*100) {DATA}) 1000*300"));
+    assert_eq!(samples::<i16>(&repaired(&in_place(&roomy, set("title", "x")).unwrap().0)).len(), 308);
+}
+
+#[test]
+fn a_wrapped_tag_still_ends_the_file() {
+    let tagged = quirk("trailing-id3v1");
+    let (file, _) = in_place(&repaired(&tagged), set("title", "x")).unwrap();
+    assert!(file.ends_with(&tagged[tagged.len() - 128..]));
+}

@@ -1,0 +1,40 @@
+//! Law 6, a kind of harm to a file. The `harm` fuzz property and `cargo xtask interop` combine them at random.
+
+mod appending;
+mod conversion;
+mod foreign;
+mod guesses;
+mod in_place;
+mod parts;
+mod truth;
+mod visibility;
+
+use riffkit::{Conversion, Result, Tree};
+
+use crate::support::names;
+
+/// The result and the codes of the findings.
+fn converted(file: &[u8], conversion: Conversion) -> Result<(Vec<u8>, Vec<&'static str>)> {
+    let mut output = Vec::new();
+    let findings = conversion.write(riffkit::parse(file)?, &mut output)?;
+    Ok((output, names(&findings)))
+}
+
+/// The result of an edit that has passed the gate as a save would, and the codes of the notices.
+fn reviewed<T>(
+    file: &[u8],
+    change: impl FnOnce(&mut Tree<'_>) -> Result<T>,
+) -> Result<(Vec<u8>, Vec<&'static str>)> {
+    let mut tree = riffkit::parse(file)?;
+    change(&mut tree)?;
+    riffkit::edit::review(&mut tree)?;
+    Ok((tree.to_vec()?, names(tree.notices())))
+}
+
+/// The names of the form's chunks.
+fn order(file: &[u8]) -> String {
+    let tree = riffkit::parse(file).unwrap();
+    let names: Vec<_> =
+        tree.form().children().map(|chunk| chunk.name().to_string().trim_end().to_owned()).collect();
+    names.join(" ")
+}

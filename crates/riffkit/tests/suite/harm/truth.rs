@@ -1,0 +1,37 @@
+//! `check` is true, and `repair` keeps its promises.
+
+use pretty_assertions::assert_eq;
+use riffkit::wave::Peaks;
+
+use crate::support::{DATA, FMT, assert_same, faults, repaired, take, wave};
+
+#[test]
+fn a_repair_is_advised_only_where_it_helps() {
+    let advice = |format: &str| {
+        let file = wave(&format!("fmt({format}) data(0C*65)"));
+        let findings = riffkit::check(&riffkit::parse(&file).unwrap()).unwrap();
+        let advice = findings.iter().find(|finding| finding.code.name() == "fact-missing").unwrap().advice();
+        (advice.contains("riffkit repair"), faults(&repaired(&file)).is_empty())
+    };
+    assert_eq!(
+        [advice("7, 1, 8000, 8000, 1, 8, 0"), advice("31H, 1, 8000, 1625, 65, 0, 2 320")],
+        [(true, true), (false, false)]
+    );
+}
+
+#[test]
+fn a_peak_that_libsndfile_refuses_is_mended() {
+    let mended = repaired(&take("PEAK(1L 9L)"));
+    let Peaks { timestamp, peaks, .. } = riffkit::parse(&mended).unwrap().get().unwrap();
+    assert_eq!((timestamp, peaks.items[0].value, peaks.items[0].frame), (9, 80.0 / 32768.0, 7));
+    let peak = "PEAK(1L 0L 0.5F 0L)";
+    assert_same(&repaired(&wave(&format!("{peak} {FMT} {DATA}"))), &wave(&format!("{FMT} {peak} {DATA}")));
+}
+
+#[test]
+fn many_damaged_forms_are_all_repaired() {
+    // Were each to cost as much as all the others, this would take minutes.
+    let damaged = wave(&format!("fmt(1, 1, 8000, 1, 2, 16) {DATA} fact(1)"));
+    let file = damaged.repeat(10_000);
+    assert!(repaired(&file) == repaired(&damaged).repeat(10_000));
+}

@@ -72,7 +72,10 @@ fn the_reader_forgives_what_it_can_see_ahead() {
         ),
         (riff(&[&list("itms", &[&odd]), &size]), "DEMO[itms[odd :1] size:4] !pad-missing@33"),
         (riff(&[&list("itms", &[&[0; 6]]), &[0; 8], &size]), "DEMO[itms[] size:4] !slack@24 !stray-bytes@30"),
-        (riff(&[&list("itms", &[&sized("item", 99, b"12")]), &size]), "DEMO[itms[item:2] size:4]"),
+        (
+            riff(&[&list("itms", &[&sized("item", 99, b"12")]), &size]),
+            "DEMO[itms[item:2] size:4] !size-too-large@24",
+        ),
         ([riff(&[]), size.clone(), chunk("priv", b"")].concat(), "DEMO[size:4]"),
         (sized("RIFF", 99, &body("DEMO", &[&sized("size", 50, b"12")])), "DEMO[size:2] !truncated@22"),
         (sized("RIFF", 13, b"DEMO"), "DEMO[] !truncated@12"),

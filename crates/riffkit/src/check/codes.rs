@@ -3,7 +3,7 @@ riffkit_container::declare_codes! {
     TEXT_UNTERMINATED = Warning "text-unterminated", "An `INFO` value has no NUL at its end.", "Run `riffkit repair`.";
     BAD_DATE = Warning "bad-date", "A date or time in `INFO` or `bext` is malformed.", "Set it with `riffkit tag set`.";
     FORMAT_INVALID = Error "format-invalid",
-        "`fmt ` is cut short, or gives no channels, rate or sample size.", "Put a right `fmt ` with `riffkit chunk put`.";
+        "`fmt ` is cut short, or gives no usable channels, rate, sample size or block.", "Put a right `fmt ` with `riffkit chunk put`.";
     FORMAT_ARITHMETIC = Error "format-arithmetic",
         "The block align, the bits per sample or the frames per block disagree with the rest of `fmt `.", "Run `riffkit repair`.";
     BYTE_RATE = Warning "byte-rate", "The byte rate is not the block align times the sample rate.", "Run `riffkit repair`.";
@@ -26,7 +26,7 @@ riffkit_container::declare_codes! {
         "`PEAK` has not one entry for each channel, or precedes `fmt `. libsndfile refuses the file.", "Run `riffkit repair`.";
     NOT_RIFF = Error "not-riff", "A file in a folder is named like a RIFF file, and is none.", "Restore it from another copy.";
     UNUSUAL_BITS = Note "unusual-bits", "The bit depth is not 8, 16, 24 or 32.", "Convert it if a program refuses it.";
-    RARE_FORMAT = Note "rare-format", "Few programs know this format tag.", "Convert it if a program refuses it.";
+    RARE_FORMAT = Note "rare-format", "Few programs know this format tag, or take this many channels.", "Convert it if a program refuses it.";
     WAVE_LIST = Note "wave-list", "The audio is a `wavl` list, which few programs read.", "Run `riffkit convert --as` to flatten it.";
     NO_AUDIO = Note "no-audio", "There are no frames.", "Nothing, unless there should be.";
     PARTIAL_FRAME = Warning "partial-frame", "The audio ends inside a frame, which is left out.", "Run `riffkit repair`.";

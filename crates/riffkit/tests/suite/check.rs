@@ -13,6 +13,9 @@ fn each_rule_of_wave_has_its_finding() {
     let cases: Vec<(Vec<u8>, &[&str])> = vec![
         (wave(""), &["missing-chunk", "missing-chunk"]),
         (take(DATA), &["duplicate-chunk", "audio-left-out"]),
+        (wave("fmt(1, 1, 2147483648, 2147483648, 1, 8) data(1)"), &["format-invalid"]),
+        (wave("fmt(FFFEH, 1, 8, 16, 2, 16, 0) fact(1) data(1)"), &["format-invalid"]),
+        (wave("fmt(17, 1, 8000, 4000, 65532, 4, 2, 9) fact(0) data()"), &["format-invalid"]),
         (take("data()"), &["duplicate-chunk"]),
         (take("PEAK(1L 0L)"), &["peak-invalid"]),
         (bext("2024/12/31", "23h59m59"), &[]),

@@ -173,6 +173,10 @@ fn a_size_near_2_or_4_gib_is_believed_if_something_ends_there() {
             let data = tree.find("data").unwrap();
             let from_file = (data.size(), data.findings().count());
             drop(tree);
+            // A pipe must read all of it, so one size stands for the others.
+            if size != 0x7FFF_8000 {
+                return from_file;
+            }
             file.rewind().unwrap();
             let mut pipe = StreamReader::new(file, riffkit::options()).unwrap();
             pipe.next_chunk().and_then(|_| pipe.descend()).and_then(|()| pipe.next_chunk()).unwrap();

@@ -319,7 +319,9 @@ impl<R: Read> StreamReader<R> {
         let doubt = (is_unfilled && may_be_true(size)).then_some(declared_end);
         let mut end = if is_unfilled { UNKNOWN } else { declared_end };
         self.input.promised = if parent.is_some() { self.input.promised.max(end) } else { end };
+        let mut is_overlong = false;
         if let Some(list) = parent.filter(|_| self.lists.len() > 1) {
+            is_overlong = !is_unfilled && end > list.end;
             end = end.min(list.end).max(self.input.position);
         }
         let name = list_type.unwrap_or(id);
@@ -335,6 +337,13 @@ impl<R: Read> StreamReader<R> {
         self.current = Some(Open { header, payload_end, end, doubt, scope });
         if is_unfilled && doubt.is_none() {
             self.report_unfilled(offset, size)?;
+        }
+        if is_overlong {
+            self.report(
+                codes::SIZE_TOO_LARGE,
+                offset,
+                format!("its size says {size}; it is read to the end of its list"),
+            )?;
         }
         Ok(header)
     }

@@ -9,7 +9,7 @@ use super::{dates, format};
 use crate::common::Ds64;
 use crate::common::InfoText;
 use crate::wave::layout::{Layout, audio_chunk, format_chunk, stated_frames};
-use crate::wave::{Bext, CueTable, Encoding, LabeledText, Playlist, Sampler, attachments, parts};
+use crate::wave::{Bext, CueTable, Encoding, FormatTag, LabeledText, Playlist, Sampler, attachments, parts};
 use crate::{Code, ErrorKind, Finding, Node, Result, Value, codes, tags};
 
 const SINGLE: [&str; 8] = ["fmt ", "data", "wavl", "fact", "cue ", "plst", "bext", "smpl"];
@@ -91,7 +91,26 @@ fn oddities(layout: &Layout) -> impl Iterator<Item = (Code, String)> {
     let is_rare = matches!(spec.encoding, Encoding::IbmMuLaw | Encoding::IbmALaw | Encoding::Other(_));
     let has_odd_bits = matches!(spec.encoding, Encoding::Pcm(bits) if ![8, 16, 24, 32].contains(&bits));
     [
-        (spec.sample_rate == 0, codes::FORMAT_INVALID, "the sample rate is 0".to_owned()),
+        (
+            !(1..=i32::MAX as u32).contains(&spec.sample_rate),
+            codes::FORMAT_INVALID,
+            format!("the sample rate is {}", spec.sample_rate),
+        ),
+        (
+            layout.format.tag == FormatTag::EXTENSIBLE && layout.format.extensible().is_none(),
+            codes::FORMAT_INVALID,
+            "it is extensible, but stops before its sub-format".to_owned(),
+        ),
+        (
+            layout.codec.frames_per_block > u16::MAX.into(),
+            codes::FORMAT_INVALID,
+            "a block has more frames than the header can state".to_owned(),
+        ),
+        (
+            spec.channels > 1024,
+            codes::RARE_FORMAT,
+            format!("libsndfile reads 1,024 channels at most, not {}", spec.channels),
+        ),
         (
             speakers > spec.channels.into(),
             codes::SPEAKER_MASK,

@@ -6,4 +6,5 @@
 #[doc = include_str!("../../docs/editing.md")]
 #[doc = include_str!("../../docs/extending.md")]
 #[doc = include_str!("../../docs/from-hound.md")]
+#[doc = include_str!("../../docs/saving.md")]
 mod docs {}

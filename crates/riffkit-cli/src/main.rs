@@ -3,6 +3,7 @@
 mod batch;
 mod commands;
 mod context;
+mod interrupt;
 mod output;
 mod slips;
 mod terminal;
@@ -107,6 +108,7 @@ fn run(command: Command, context: &Context) -> anyhow::Result<Outcome> {
 
 fn main() -> ExitCode {
     let Arguments { command, context } = Arguments::parse();
+    interrupt::clean_up_first();
     let outcome = run(command, &context).unwrap_or_else(|error| {
         if terminal::is_closed_pipe(&error) {
             return Outcome::Fine;

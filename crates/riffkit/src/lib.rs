@@ -94,7 +94,7 @@ pub mod internal {
     pub use riffkit_container::internal::{Verdict, methods};
 
     pub use crate::gate::is_damage;
-    pub use crate::save::{Step, plan_in_place};
+    pub use crate::save::{Step, abandon_saves, plan_in_place};
 }
 
 /// The codes of all findings.
@@ -103,10 +103,11 @@ pub mod codes {
     pub use riffkit_container::codes::*;
 
     pub use crate::check::codes::*;
+    pub use crate::save::codes::*;
 
     /// Every code.
     pub fn all() -> impl Iterator<Item = crate::Code> {
-        [STRUCTURE_CODES, WAVE_CODES, FORM_CODES].into_iter().flatten().copied()
+        [STRUCTURE_CODES, WAVE_CODES, FORM_CODES, SAVE_CODES].into_iter().flatten().copied()
     }
 }
 

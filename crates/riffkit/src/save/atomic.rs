@@ -1,25 +1,62 @@
-//! Replaces a file whole or not at all.
+//! Replaces a file whole or not at all. Every save but the one in place goes through here.
 
-use std::fs::{self, File, Metadata};
-use std::io;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use crate::{Result, invalid};
+use super::lock::Lock;
+use super::stamp::Origin;
+use super::temporary::Temporary;
+use super::{access, conflict};
+use crate::{Finding, Result, invalid};
 
-/// Removes the temporary file, unless it has been renamed.
-struct Temporary(Option<PathBuf>);
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        self.0.take().map(fs::remove_file);
-    }
+/// Lets `write` fill a temporary file beside `path`, syncs it, and renames it into place, so that `path` has its old
+/// or its new contents whatever happens. `write` may read the old file, which is locked against other editors.
+///
+/// A symbolic link is followed. An existing file's permissions, ACL, extended attributes and owner are kept where that
+/// is allowed, and otherwise access is narrowed. Other hard links keep the old contents.
+/// [`Document::save_with`](crate::Document::save_with) also tells what was not kept.
+///
+/// Where Windows cannot replace a file that is open, the old one is renamed out of the way first. A crash just then
+/// leaves both versions whole, under names that start with `.riffkit-`.
+///
+/// # Errors
+/// If `path` is read-only or no regular file, or `write` or the file system fails; or
+/// [`ErrorKind::Conflict`](crate::ErrorKind::Conflict) if another program has locked the file, or changes it meanwhile.
+pub fn write_atomically<T>(path: impl AsRef<Path>, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
+    replace(path.as_ref(), None, write).map(|(result, _)| result)
 }
 
-pub(super) fn require_writable(metadata: &Metadata) -> Result<()> {
-    if metadata.permissions().readonly() {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only").into());
+/// As [`write_atomically`], provided that `source` does not change. Also returns what was not kept of the old file.
+pub(super) fn replace<T>(
+    path: &Path,
+    source: Option<&Origin>,
+    write: impl FnOnce(&mut File) -> Result<T>,
+) -> Result<(T, Vec<Finding>)> {
+    let target = resolve(path)?;
+    let folder = target.parent().unwrap_or(Path::new("."));
+    let old = target.exists().then(|| Lock::take(&target)).transpose()?;
+    if let Some(source) = source {
+        source.require_unchanged()?;
+        if let Some(old) = old.as_ref().filter(|_| source.is_at(&target)) {
+            old.require_stamp(&source.stamp)?;
+        }
     }
-    if metadata.is_file() { Ok(()) } else { Err(invalid("it is not a regular file")) }
+
+    let mut new = Temporary::create(folder, old.as_ref().map(Lock::file))?;
+    let result = write(&mut new.file)?;
+    let losses = old.as_ref().map_or(Ok(Vec::new()), |old| access::hand_over(old.file(), &new))?;
+    new.file.sync_all()?;
+
+    // Last, since a program that takes no lock could have written during the copy.
+    source.map(Origin::require_unchanged).transpose()?;
+    if old.as_ref().map(Lock::for_writing).transpose()?.is_none() && target.exists() {
+        return Err(conflict("another program has created the file meanwhile"));
+    }
+    new.rename_to(&target)?;
+    drop(old);
+    // Makes the rename last. Not every system can open or sync a folder, and the file is whole either way.
+    File::open(folder).and_then(|folder| folder.sync_all()).ok();
+    Ok((result, losses))
 }
 
 /// Follows symbolic links, even to a file that does not exist yet.
@@ -31,61 +68,4 @@ fn resolve(path: &Path) -> Result<PathBuf> {
         path.push(target);
     }
     Err(invalid("there are too many levels of symbolic links"))
-}
-
-/// Lets `write` fill a temporary file beside `path`, syncs it, and renames it into place, so that `path` has its old
-/// or its new contents whatever happens. `write` may read the old file.
-///
-/// A symbolic link is followed. An existing file's permissions are kept, and its owner where that is allowed.
-/// Extended attributes are not kept, and other hard links keep the old contents.
-///
-/// # Errors
-/// If `path` is read-only or no regular file, or `write` or the file system fails.
-pub fn write_atomically<T>(path: impl AsRef<Path>, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
-    let target = resolve(path.as_ref())?;
-    let existing = fs::metadata(&target).ok();
-    if let Some(existing) = &existing {
-        require_writable(existing)?;
-        // Renaming needs only the folder's permission, so ask for the file's own.
-        File::options().write(true).open(&target)?;
-    }
-    let folder = target.parent().unwrap_or(Path::new("."));
-    let (path, mut file) = create_temporary(folder, existing.is_some())?;
-    let mut temporary = Temporary(Some(path.clone()));
-    let result = write(&mut file)?;
-    if let Some(existing) = existing {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            fchown(&file, Some(existing.uid()), Some(existing.gid()))
-                .or_else(|_| fchown(&file, None, Some(existing.gid())))
-                .ok();
-        }
-        file.set_permissions(existing.permissions())?;
-    }
-    file.sync_all()?;
-    drop(file);
-    fs::rename(&path, &target)?;
-    temporary.0 = None;
-    // Makes the rename last. Not every system can open or sync a folder, and the file is whole either way.
-    File::open(folder).and_then(|folder| folder.sync_all()).ok();
-    Ok(result)
-}
-
-/// A file that will replace another stays private until it gets that one's permissions.
-fn create_temporary(folder: &Path, is_private: bool) -> io::Result<(PathBuf, File)> {
-    let mut options = File::options();
-    options.read(true).write(true).create_new(true);
-    if is_private {
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    }
-    let mut attempt = 0;
-    loop {
-        let path = folder.join(format!(".riffkit-{}-{attempt}.tmp", std::process::id()));
-        match options.open(&path) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempt < 1000 => attempt += 1,
-            opened => return opened.map(|file| (path, file)),
-        }
-    }
 }

@@ -1,21 +1,28 @@
 //! Saving that survives a crash and notices other editors.
 
+mod access;
 mod atomic;
+pub(crate) mod codes;
 mod filler;
 mod growth;
 mod in_place;
+mod lock;
 mod stamp;
+mod temporary;
 
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 use std::ops::{Deref, DerefMut};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use atomic::replace;
 pub use atomic::write_atomically;
 pub use in_place::{Step, plan_in_place};
-use stamp::Stamp;
+use lock::Lock;
+use stamp::Origin;
+pub use temporary::abandon_saves;
 
-use crate::{Error, ErrorKind, Options, Result, Tree};
+use crate::{Error, ErrorKind, Finding, Options, Result, Tree};
 use riffkit_container::internal::methods::*;
 
 /// A file on disk, open for reading and editing. It dereferences to its [`Tree`].
@@ -25,14 +32,15 @@ use riffkit_container::internal::methods::*;
 #[derive(Debug)]
 pub struct Document {
     tree: Tree<'static>,
-    path: PathBuf,
-    /// The very file that the tree reads, whatever happens to its name.
-    file: File,
-    stamp: Stamp,
+    origin: Origin,
 }
 
 fn conflict(message: &str) -> Error {
     Error::new(ErrorKind::Conflict, message)
+}
+
+fn changed() -> Error {
+    conflict("the file has changed since it was opened")
 }
 
 impl Document {
@@ -41,15 +49,13 @@ impl Document {
     /// # Errors
     /// As [`Tree::open`].
     pub fn open(path: impl AsRef<Path>, options: Options) -> Result<Self> {
-        let path = std::path::absolute(path)?;
-        let mut file = File::open(&path)?;
-        let stamp = Stamp::of(&mut file)?;
-        Ok(Self { tree: Tree::from_file(file.try_clone()?, options)?, path, file, stamp })
+        let origin = Origin::open(path.as_ref())?;
+        Ok(Self { tree: Tree::from_file(origin.file.try_clone()?, options)?, origin })
     }
 
     /// Where it is saved.
     pub fn path(&self) -> &Path {
-        &self.path
+        &self.origin.path
     }
 
     /// Gives up the ties to the path, as [`wave::Reader::from_tree`](crate::wave::Reader::from_tree) needs.
@@ -57,12 +63,13 @@ impl Document {
         self.tree
     }
 
-    /// Writes a new file beside the old one, syncs it, and renames it into place. See [`write_atomically`].
+    /// Writes a new file beside the old one, syncs it, and renames it into place, as [`write_atomically`] does. What
+    /// the new file could not take over from the old is added to the [`notices`](Tree::notices).
     ///
     /// # Errors
-    /// If the file is read-only, has changed, or cannot be written. It is then as it was.
+    /// If the file is read-only, is locked, has changed, or cannot be written. It is then as it was.
     pub fn save(&mut self) -> Result<()> {
-        self.save_as(self.path.clone())
+        self.save_as(self.origin.path.clone())
     }
 
     /// As [`save`](Self::save), to a path that becomes the document's own.
@@ -72,27 +79,31 @@ impl Document {
     pub fn save_as(&mut self, path: impl AsRef<Path>) -> Result<()> {
         crate::gate::review(&mut self.tree)?;
         let path = path.as_ref();
-        let is_own =
-            path.canonicalize().is_ok_and(|target| self.path.canonicalize().is_ok_and(|own| own == target));
-        let lock = if is_own { Some(self.lock(File::open(path)?)?) } else { None };
-        write_atomically(path, |file| {
-            self.tree.write_to(file)?;
-            // Last, since a program that takes no lock could have written during the copy.
-            let is_same = self.stamp.has_same_contents(&self.file)?
-                && (!is_own || self.stamp.has_same_contents(&File::open(path)?)?);
-            if is_same { Ok(()) } else { Err(changed()) }
-        })?;
-        drop(lock);
+        let ((), losses) = replace(path, Some(&self.origin), |file| self.tree.write_to(file))?;
+        losses.into_iter().for_each(|loss| self.tree.notify(loss));
         self.reopen(path)
     }
 
-    /// As [`save_as`](Self::save_as), but `write` makes the new contents from the tree.
+    /// As [`save_as`](Self::save_as), but `write` makes the new contents from the tree. Returns its result, and what
+    /// the new file could not take over from the old. The tree's own [`notices`](Tree::notices) go with the tree.
+    ///
+    /// ```no_run
+    /// use riffkit::wave::{Encoding, transcode};
+    ///
+    /// let file = riffkit::open("take.wav")?;
+    /// let (_, losses) = file.save_with("take.wav", |tree, out| transcode(tree, Encoding::Pcm(16), out))?;
+    /// losses.iter().for_each(|loss| eprintln!("{loss}"));
+    /// # Ok::<(), riffkit::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`save`](Self::save), or if `write` fails.
     pub fn save_with<T>(
         self,
         path: impl AsRef<Path>,
         write: impl FnOnce(Tree<'static>, &mut File) -> Result<T>,
-    ) -> Result<(T, Vec<crate::Finding>)> {
-        write_atomically(path, |file| write(self.tree, file)).map(|it| (it, Vec::new()))
+    ) -> Result<(T, Vec<Finding>)> {
+        replace(path.as_ref(), Some(&self.origin), |file| write(self.tree, file))
     }
 
     /// Writes only the metadata that changed, into filler or at the end, and never moves the audio. After a crash at
@@ -103,10 +114,11 @@ impl Document {
     /// cannot move or there is no room.
     pub fn save_in_place(&mut self) -> Result<()> {
         crate::gate::review(&mut self.tree)?;
-        atomic::require_writable(&self.file.metadata()?)?;
-        let mut file = self.lock(File::options().read(true).write(true).open(&self.path)?)?;
-        let options = self.tree.options().clone();
-        let steps = plan_in_place(&Tree::from_file(file.try_clone()?, options.clone())?, &self.tree)?;
+        let path = self.origin.path.clone();
+        let lock = Lock::take(&path)?;
+        lock.require_stamp(&self.origin.stamp)?;
+        let steps = plan_in_place(&Tree::open(&path, self.tree.options().clone())?, &self.tree)?;
+        let mut file = lock.for_writing()?;
         for step in &steps {
             file.seek(SeekFrom::Start(step.offset))?;
             file.write_all(&step.bytes)?;
@@ -116,11 +128,11 @@ impl Document {
             file.sync_data()?;
         }
         if !steps.is_empty() {
-            self.stamp.outdate(&file)?;
+            self.origin.stamp.outdate(file);
         }
-        drop(file);
+        drop(lock);
         let late = in_place::late_names(&self.tree);
-        self.reopen(&self.path.clone())?;
+        self.reopen(&path)?;
         in_place::notify_late_chunks(&mut self.tree, &late);
         Ok(())
     }
@@ -128,27 +140,10 @@ impl Document {
     /// Reads the saved file afresh, keeping the notices.
     fn reopen(&mut self, path: &Path) -> Result<()> {
         let mut saved = Self::open(path, self.tree.options().clone())?;
-        self.tree.notices().iter().for_each(|notice| saved.notify(notice.clone()));
+        self.tree.notices().iter().for_each(|notice| saved.tree.notify(notice.clone()));
         *self = saved;
         Ok(())
     }
-
-    /// Locks `file`, and makes sure that it is the one that was opened, unchanged.
-    fn lock(&self, mut file: File) -> Result<File> {
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => return Err(conflict("another program is saving this file")),
-            // Some network file systems have no locks; the stamp still guards those.
-            Err(TryLockError::Error(_)) | Ok(()) => {}
-        }
-        // The editor that held the lock may have renamed a new file into place since `file` was opened.
-        let is_same =
-            Stamp::of(&mut file)? == self.stamp && self.stamp.has_same_contents(&File::open(&self.path)?)?;
-        if is_same { Ok(file) } else { Err(changed()) }
-    }
-}
-
-fn changed() -> Error {
-    conflict("the file has changed since it was opened")
 }
 
 impl Deref for Document {

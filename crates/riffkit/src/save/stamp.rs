@@ -1,27 +1,36 @@
 //! Tells whether a file has changed.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
+
+use super::changed;
+use crate::Result;
 
 /// How much of each end is compared, where headers and tags are, since a clock may be too coarse to show a change.
 const END_LEN: u64 = 4096;
 
+/// What can be told without reading the file or moving its position.
 #[derive(Debug, PartialEq, Eq)]
-struct Outline {
+pub(super) struct Outline {
     len: u64,
     modified: Option<SystemTime>,
     identity: (u64, u64),
 }
 
 impl Outline {
-    fn of(metadata: &Metadata) -> Self {
+    pub(super) fn of(file: &File) -> io::Result<Self> {
+        let metadata = file.metadata()?;
         #[cfg(unix)]
         let identity =
-            (std::os::unix::fs::MetadataExt::dev(metadata), std::os::unix::fs::MetadataExt::ino(metadata));
-        #[cfg(not(unix))]
+            (std::os::unix::fs::MetadataExt::dev(&metadata), std::os::unix::fs::MetadataExt::ino(&metadata));
+        #[cfg(windows)]
+        let identity = winapi_util::file::information(file)
+            .map_or((0, 0), |about| (about.volume_serial_number(), about.file_index()));
+        #[cfg(not(any(unix, windows)))]
         let identity = (0, 0);
-        Self { len: metadata.len(), modified: metadata.modified().ok(), identity }
+        Ok(Self { len: metadata.len(), modified: metadata.modified().ok(), identity })
     }
 }
 
@@ -33,27 +42,47 @@ pub(super) struct Stamp {
 
 impl Stamp {
     /// Leaves the file at its start.
-    pub(super) fn of(file: &mut File) -> io::Result<Self> {
-        let (outline, mut ends) = (Outline::of(&file.metadata()?), Vec::with_capacity(2 * END_LEN as usize));
+    pub(super) fn of(mut file: &File) -> io::Result<Self> {
+        let (outline, mut ends) = (Outline::of(file)?, Vec::with_capacity(2 * END_LEN as usize));
         for start in [outline.len.saturating_sub(END_LEN), 0] {
             file.seek(SeekFrom::Start(start))?;
-            Read::by_ref(file).take(END_LEN).read_to_end(&mut ends)?;
+            file.take(END_LEN).read_to_end(&mut ends)?;
         }
         file.rewind()?;
         Ok(Self { outline, ends })
     }
 
-    /// By identity, length and time alone, so that it does not move the file's position.
-    pub(super) fn has_same_contents(&self, file: &File) -> io::Result<bool> {
-        Ok(Outline::of(&file.metadata()?) == self.outline)
-    }
-
     /// Makes sure that other editors see a change that fell within one tick of the clock.
-    pub(super) fn outdate(&self, file: &File) -> io::Result<()> {
-        if let Some(time) = self.outline.modified.filter(|_| self.has_same_contents(file).unwrap_or(false)) {
+    pub(super) fn outdate(&self, file: &File) {
+        let looks_unchanged = Outline::of(file).is_ok_and(|now| now == self.outline);
+        if let Some(time) = self.outline.modified.filter(|_| looks_unchanged) {
             // Only the owner may set times, and the save has succeeded either way.
             file.set_modified(time + Duration::from_millis(1)).ok();
         }
-        Ok(())
+    }
+}
+
+/// The file that a document was read from, as it was then.
+#[derive(Debug)]
+pub(super) struct Origin {
+    pub(super) path: PathBuf,
+    /// The very file that the tree reads, whatever happens to its name. It shares the tree's position.
+    pub(super) file: File,
+    pub(super) stamp: Stamp,
+}
+
+impl Origin {
+    pub(super) fn open(path: &Path) -> io::Result<Self> {
+        let path = std::path::absolute(path)?;
+        let file = File::open(&path)?;
+        Ok(Self { stamp: Stamp::of(&file)?, path, file })
+    }
+
+    pub(super) fn is_at(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|other| self.path.canonicalize().is_ok_and(|own| own == other))
+    }
+
+    pub(super) fn require_unchanged(&self) -> Result<()> {
+        if Outline::of(&self.file)? == self.stamp.outline { Ok(()) } else { Err(changed()) }
     }
 }

@@ -10,6 +10,7 @@ mod forms;
 mod harm;
 mod markers;
 mod reader;
+mod replace;
 mod save;
 mod schemas;
 mod snapshots;

@@ -1,26 +1,22 @@
-//! Saving to disk. The `edits` fuzz property tears every write of an in-place save.
+//! Saving in place. The `edits` fuzz property tears every write of an in-place save.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::PathBuf;
 
 use pretty_assertions::assert_eq;
 use riffkit::internal::plan_in_place;
 use riffkit::{Document, ErrorKind, Tree, edit, tags};
 
-use crate::support::{DATA, FMT, Sparse, assert_same, build, faults, samples, take, wave};
+use crate::support::{DATA, FMT, Sparse, assert_same, build, take, wave};
 
-type Save = fn(&mut Document) -> riffkit::Result<()>;
-
-const SAVES: [Save; 2] = [Document::save, Document::save_in_place];
-
-fn on_disk(bytes: &[u8]) -> (tempfile::TempDir, PathBuf) {
+pub(crate) fn on_disk(bytes: &[u8]) -> (tempfile::TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("take.wav");
     fs::write(&path, bytes).unwrap();
     (folder, path)
 }
 
-fn titled(path: &PathBuf, title: &str) -> Document {
+pub(crate) fn titled(path: &PathBuf, title: &str) -> Document {
     let mut file = riffkit::open(path).unwrap();
     tags::set(&mut file, "title", title).unwrap();
     file
@@ -84,72 +80,4 @@ fn in_place_on_5_gib_costs_only_the_metadata() {
     }
     let saved = Tree::from_reader(first, riffkit::options().strict()).unwrap();
     assert_eq!(tags::get(&saved, "title").unwrap().unwrap(), "Long");
-}
-
-#[test]
-fn the_second_of_two_editors_gets_an_error() {
-    for (first_save, second_save) in SAVES.into_iter().flat_map(|first| SAVES.map(|second| (first, second))) {
-        let (folder, path) = on_disk(&take("JUNK(0C*200)"));
-        let (mut first, mut second) = (titled(&path, "First"), titled(&path, "Second"));
-        first_save(&mut first).unwrap();
-        assert_eq!(second_save(&mut second).unwrap_err().kind(), ErrorKind::Conflict);
-        assert_eq!(tags::get(&riffkit::open(&path).unwrap(), "title").unwrap().unwrap(), "First");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
-    }
-}
-
-#[test]
-fn a_locked_or_rewritten_source_is_a_conflict() {
-    for save in SAVES {
-        let (_folder, path) = on_disk(&take(""));
-        let (mut file, holder) = (titled(&path, "New"), File::open(&path).unwrap());
-        holder.lock().unwrap();
-        assert_eq!(save(&mut file).unwrap_err().kind(), ErrorKind::Conflict);
-        drop(holder);
-        fs::write(&path, wave(&format!("{FMT} data(0*8)"))).unwrap();
-        assert_eq!(save(&mut file).unwrap_err().kind(), ErrorKind::Conflict);
-    }
-}
-
-#[test]
-fn a_read_only_file_is_respected() {
-    for save in SAVES {
-        let (_folder, path) = on_disk(&take(""));
-        let mut permissions = fs::metadata(&path).unwrap().permissions();
-        permissions.set_readonly(true);
-        fs::set_permissions(&path, permissions).unwrap();
-        assert_eq!(save(&mut titled(&path, "New")).unwrap_err().message(), "the file is read-only");
-        assert_eq!(fs::read(&path).unwrap(), take(""));
-    }
-}
-
-#[cfg(unix)]
-#[test]
-fn saving_keeps_permissions_and_follows_symbolic_links() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
-    let (folder, path) = on_disk(&wave(&format!("{FMT} data(7*100000)")));
-    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
-    let link = folder.path().join("link.wav");
-    symlink("take.wav", &link).unwrap();
-    titled(&link, "New").save().unwrap();
-    assert!(link.is_symlink());
-    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
-    let saved = fs::read(&path).unwrap();
-    assert_eq!(
-        (saved.ends_with(b"New\0"), samples::<i16>(&saved) == [7; 100_000], faults(&saved)),
-        (true, true, vec![])
-    );
-}
-
-#[test]
-fn a_failed_write_leaves_the_old_file_and_no_litter() {
-    let (folder, path) = on_disk(b"old");
-    let written = riffkit::write_atomically(&path, |file| {
-        std::io::Write::write_all(file, b"half")?;
-        Err::<(), _>(std::io::Error::other("the disk is full").into())
-    });
-    assert_eq!(
-        (written.is_err(), fs::read(&path).unwrap(), fs::read_dir(folder.path()).unwrap().count()),
-        (true, b"old".to_vec(), 1)
-    );
 }

@@ -1,0 +1,11 @@
+riffkit_container::declare_codes! {
+    SAVE_CODES:
+    OWNER_CHANGED = Warning "owner-changed",
+        "The saved file has another owner or group than the old one.", "Give it back with `chown`; next time, save in place.";
+    ACCESS_CHANGED = Warning "access-changed",
+        "The saved file could not be given the old one's permissions or ACL.", "Set them again; next time, save in place.";
+    ATTRIBUTE_LOST = Warning "attribute-lost",
+        "An extended attribute could not be copied to the saved file.", "Set it again; next time, save in place.";
+    LINKS_SPLIT = Warning "links-split",
+        "Other hard links to the saved file keep the old contents.", "Link them again; next time, save in place.";
+}

@@ -1,0 +1,139 @@
+//! Keeps other editors from a file while it is saved.
+//!
+//! Where locks are mandatory, as on Windows and SMB shares, an exclusive lock bars reading through every other handle,
+//! the tree's included. So a save starts with the exclusive lock, to show that nobody else has one of any kind, reads
+//! under a shared one, and takes the exclusive one again to change the file. Another editor can slip in between two
+//! locks, which is why the file is checked once more under the last.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::stamp::{Outline, Stamp};
+use super::{changed, conflict};
+use crate::{Error, Result, invalid};
+
+const WINDOWS_SHARING_VIOLATION: i32 = 32;
+
+#[derive(Clone, Copy)]
+enum Mode {
+    Shared,
+    Exclusive,
+}
+
+/// A locked file. Any handle may read it, until [`for_writing`](Self::for_writing).
+pub(super) struct Lock {
+    path: PathBuf,
+    file: File,
+    outline: Outline,
+    /// `None` for a file that may be written but not read.
+    stamp: Option<Stamp>,
+}
+
+impl Lock {
+    /// Fails unless `path` is a regular file that may be written, and that nobody else has locked.
+    pub(super) fn take(path: &Path) -> Result<Self> {
+        let metadata = fs::metadata(path)?;
+        if metadata.permissions().readonly() {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only").into());
+        }
+        if !metadata.is_file() {
+            return Err(invalid("it is not a regular file"));
+        }
+        let file = open_for_writing(path)?;
+        require_no_range_lock(&file, Mode::Exclusive)?;
+        try_lock(&file, Mode::Exclusive)?;
+        let lock =
+            Self { path: path.into(), outline: Outline::of(&file)?, stamp: Stamp::of(&file).ok(), file };
+        // Windows would add the second lock to the first.
+        lock.file.unlock().ok();
+        try_lock(&lock.file, Mode::Shared)?;
+        Ok(lock)
+    }
+
+    pub(super) fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// Fails unless this is the file that `stamp` was made of, unchanged.
+    pub(super) fn require_stamp(&self, stamp: &Stamp) -> Result<()> {
+        if self.stamp.as_ref() == Some(stamp) { Ok(()) } else { Err(changed()) }
+    }
+
+    /// Makes the lock exclusive, and fails unless the path still leads to this file, unchanged. From here on only the
+    /// returned handle may be used.
+    pub(super) fn for_writing(&self) -> Result<&File> {
+        // Only for writers: on NFS this save's own shared lock shows as a range lock.
+        require_no_range_lock(&self.file, Mode::Shared)?;
+        // Linux changes a lock without a gap. On Windows the shared one is in the way.
+        if try_lock(&self.file, Mode::Exclusive).is_err() {
+            self.file.unlock().ok();
+            try_lock(&self.file, Mode::Exclusive)?;
+        }
+        // Opening makes NFS ask the server, where `stat` would answer from its cache.
+        let at_path = match File::open(&self.path).or_else(|_| File::options().write(true).open(&self.path)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Err(changed()),
+            opened => opened?,
+        };
+        let is_same = Outline::of(&at_path)? == self.outline && Stamp::of(&self.file).ok() == self.stamp;
+        if is_same { Ok(&self.file) } else { Err(changed()) }
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // Closing is not enough: a child process that is being started has a copy of the handle.
+        self.file.unlock().ok();
+    }
+}
+
+fn held() -> Error {
+    conflict("another program is saving this file, or has locked it")
+}
+
+/// NFS gives an exclusive lock only to a handle that can write, and a shared one only to one that can read. This also
+/// asks for the file's own permission, where renaming needs only the folder's.
+fn open_for_writing(path: &Path) -> Result<File> {
+    let open = |can_read| File::options().read(can_read).write(true).open(path);
+    open(true).or_else(|_| open(false)).map_err(|error| match error.raw_os_error() {
+        Some(WINDOWS_SHARING_VIOLATION) if cfg!(windows) => held(),
+        _ => error.into(),
+    })
+}
+
+fn try_lock(file: &File, mode: Mode) -> Result<()> {
+    let locked = match mode {
+        Mode::Shared => file.try_lock_shared(),
+        Mode::Exclusive => file.try_lock(),
+    };
+    match locked {
+        Err(TryLockError::WouldBlock) => Err(held()),
+        // How Linux passes on an SMB server's refusal.
+        Err(TryLockError::Error(error)) if error.kind() == io::ErrorKind::PermissionDenied => Err(held()),
+        // Some network file systems have no locks; the stamp still guards those.
+        Err(TryLockError::Error(_)) | Ok(()) => Ok(()),
+    }
+}
+
+/// On a local Linux disk `flock` does not see the locks of `fcntl` and `lockf`. One of those is taken only as a test:
+/// it would end as soon as this process closed any handle of the file.
+#[cfg(target_os = "linux")]
+fn require_no_range_lock(file: &File, mode: Mode) -> Result<()> {
+    use rustix::fs::{FlockOperation, fcntl_lock};
+    use rustix::io::Errno;
+
+    let operation = match mode {
+        Mode::Shared => FlockOperation::NonBlockingLockShared,
+        Mode::Exclusive => FlockOperation::NonBlockingLockExclusive,
+    };
+    match fcntl_lock(file, operation).and_then(|()| fcntl_lock(file, FlockOperation::NonBlockingUnlock)) {
+        Err(Errno::AGAIN | Errno::ACCESS) => Err(held()),
+        _ => Ok(()),
+    }
+}
+
+/// Windows, macOS and the BSDs have one table for all kinds of lock.
+#[cfg(not(target_os = "linux"))]
+fn require_no_range_lock(_: &File, _: Mode) -> Result<()> {
+    Ok(())
+}

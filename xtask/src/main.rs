@@ -3,6 +3,7 @@
 mod fixtures;
 mod fuzz;
 mod interop;
+mod targets;
 mod tools;
 
 use anyhow::Result;
@@ -26,6 +27,11 @@ enum Task {
         #[arg(long)]
         large: bool,
     },
+    /// Build the saving tests for other systems, and run them under an emulator
+    Targets {
+        /// Run only these targets: windows
+        names: Vec<String>,
+    },
     /// Measure speed and memory beside hound, symphonia, libsndfile, riff, xxd and exiftool
     Bench {
         /// Run only these groups: read, write, open, tree, text, folder, scaling
@@ -39,6 +45,7 @@ fn main() -> Result<()> {
         Task::Fixtures { check } => fixtures::run(check),
         Task::Fuzz(campaign) => campaign.run(),
         Task::Interop { large } => interop::run(large),
+        Task::Targets { names } => targets::run(&names),
         Task::Bench { groups } => {
             let mut bench = tools::cargo([
                 "run",

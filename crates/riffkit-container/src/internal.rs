@@ -56,6 +56,9 @@ offer! {
         fn reserve<T>(&self, count: u64) -> Result<Vec<T>> = (self, count);
         fn reserve_more<T>(&self, items: &mut Vec<T>, count: u64) -> Result<()> = (self, items, count);
     }
+    MovesMethods for [] crate::Moves<'_> {
+        fn removed_at(&self, old: u64) -> Option<FourCC> = (self, old);
+    }
     NewChunkMethods for [] NewChunk {
         fn from_source(id: impl Into<FourCC>, range: Range<u64>) -> Self = (id, range);
         fn deferred(id: FourCC, len: u64) -> Self = (id, len);

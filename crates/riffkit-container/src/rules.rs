@@ -172,6 +172,13 @@ impl<'t> Moves<'t> {
             .ok_or_else(|| Error::new(ErrorKind::Limit, "an offset no longer fits in 32 bits"))
     }
 
+    /// The name of the chunk whose header was at `old` in the source, if it has been removed.
+    pub(crate) fn removed_at(&self, old: u64) -> Option<FourCC> {
+        self.holder(old)
+            .filter(|&(start, _, new)| start == old && new.is_none())
+            .map(|(_, node, _)| node.name())
+    }
+
     /// The chunk whose header was at `old` in the source.
     pub fn chunk_at(&self, old: u64) -> Option<Node<'t>> {
         self.holder(old).filter(|&(start, _, new)| start == old && new.is_some()).map(|(_, node, _)| node)

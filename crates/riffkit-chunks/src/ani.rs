@@ -2,9 +2,10 @@
 
 use binrw::binrw;
 use modular_bitfield::specifiers::B30;
-use riffkit_container::{Bytes, Finding, Node, Result, Rules, Value, form};
+use riffkit_container::{Bytes, FourCC, Node, Place, Result, Rules, Strip, Value, form};
 
-use crate::checks::{compare_count, count_in, require};
+use crate::checks::{Faults, check_and_repair, count_in, keep_only, rank_among, typed_child};
+use crate::codes::{FLAGS_MISMATCH, INDEX_MISMATCH};
 use crate::field::Records;
 
 form! {
@@ -84,11 +85,66 @@ impl Rules for AniRules {
         ])
     }
 
-    fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
-        require(form, &[b"anih", b"fram"], findings);
-        if let Some(header) = form.decode_child::<Header>()? {
-            compare_count(form, "frames", header.frames, count_in(form.child(b"fram"), "icon"), findings);
-        }
-        Ok(())
+    check_and_repair!(survey);
+
+    /// The order of Windows' own cursors. Readers that take one chunk after another stop at the frames.
+    fn place_for(&self, form: Node<'_>, name: FourCC) -> Place {
+        let later = ORDER.iter().skip_while(|known| name != **known).skip(1);
+        let next = form.children().find(|chunk| later.clone().any(|name| chunk.name() == *name));
+        next.map_or(Place::EndOf(form.handle()), |next| Place::Before(next.handle()))
     }
+
+    fn strip(&self, chunk: Node<'_>) -> Strip {
+        keep_only(chunk, &["anih", "rate", "seq ", "fram", "icon"])
+    }
+}
+
+const ORDER: [&str; 5] = ["INFO", "anih", "rate", "seq ", "fram"];
+
+fn survey(form: Node<'_>) -> Result<Faults> {
+    let (mut faults, list) = (Faults::default(), form.child(b"fram"));
+    faults.require(form, &[b"anih", b"fram"]);
+    // Readers take the first chunks of the list for the frames, whatever their IDs.
+    list.inspect(|&list| faults.require_order(list, |chunk| rank_among(chunk, &["icon"])));
+    let Some((chunk, header)) = typed_child::<Header>(form)? else { return Ok(faults) };
+    let (frames, sequence) = (count_in(list, "icon"), typed_child::<Sequence>(form)?);
+    if let Some(fault) = faults.compare_count(form, "frames", header.frames, frames)
+        && frames > 0
+    {
+        fault.correct(chunk, move |header: &mut Header| header.frames = frames);
+    }
+    let steps = match &sequence {
+        Some((chunk, sequence)) => {
+            if let Some(step) = sequence.frames.items.iter().position(|&frame| frame >= frames) {
+                let fault = faults.add(
+                    INDEX_MISMATCH,
+                    *chunk,
+                    format!("step {step} shows a frame that is not there"),
+                );
+                fault.advise("Restore the cursor from another copy.");
+            }
+            header.steps.min(sequence.frames.items.len() as u32)
+        }
+        None if header.flags.sequence() => {
+            let fault = faults.add(FLAGS_MISMATCH, chunk, "it announces a 'seq ' that is not there");
+            fault.advise("Restore the cursor from another copy.");
+            if header.steps == frames {
+                fault.correct(chunk, |header: &mut Header| header.flags.set_sequence(false));
+            }
+            header.steps
+        }
+        None => header.steps.min(frames),
+    };
+    if let Some(fault) = faults.compare_count(chunk, "steps", header.steps, steps)
+        && steps > 0
+    {
+        fault.correct(chunk, move |header: &mut Header| header.steps = steps);
+    }
+    if let Some((chunk, rates)) = typed_child::<Rates>(form)? {
+        let found = steps.min(rates.jiffies.items.len() as u32);
+        if let Some(fault) = faults.compare_count(chunk, "steps", steps, found) {
+            fault.advise("Put a 'rate' with a time for each step, or remove it.");
+        }
+    }
+    Ok(faults)
 }

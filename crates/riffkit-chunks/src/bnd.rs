@@ -5,7 +5,7 @@
 
 use binrw::binrw;
 use riffkit_container::{
-    Code, Error, ErrorKind, Moves, Node, NodeHandle, NodeKind, Result, Rules, Value, codes, form,
+    Code, Error, ErrorKind, Moves, Node, NodeHandle, NodeKind, Result, Rules, Strip, Value, codes, form,
 };
 
 form! {
@@ -35,6 +35,18 @@ impl Rules for BundleRules {
     fn permits(&self, node: Node<'_>, fault: Code) -> bool {
         node.parent().is_some_and(|group| group.id() == "CGRP")
             && (node.kind() != NodeKind::Form || fault == codes::PAD_MISSING)
+    }
+
+    /// A member that shrank would outdate the table of contents.
+    fn strip(&self, chunk: Node<'_>) -> Strip {
+        let Some(list) = chunk.parent().filter(|list| list.kind() == NodeKind::Form) else {
+            return Strip::Keep;
+        };
+        // The table leads the file, or follows the group. Looking no further keeps a file of many groups linear.
+        if chunk.id() == "CGRP" && list.children().take(16).any(|chunk| chunk.id() == "CTOC") {
+            return Strip::Needed("the members stay whole, as the table of contents states their sizes");
+        }
+        crate::checks::strip_common(chunk, &["CTOC", "CGRP"])
     }
 
     fn relocate(&self, form: Node<'_>, _: &Moves<'_>) -> Result<Vec<(NodeHandle, Vec<u8>)>> {

@@ -13,9 +13,12 @@
 #[macro_use]
 mod macros;
 
-// Which of its helpers are used depends on the forms that are compiled in.
+// Which of these helpers are used depends on the forms that are compiled in.
 #[cfg_attr(not(feature = "all-forms"), allow(dead_code))]
 mod checks;
+#[cfg_attr(not(feature = "all-forms"), allow(dead_code))]
+mod words;
+
 pub mod common;
 pub mod field;
 pub mod text;
@@ -75,12 +78,26 @@ pub mod codes {
     riffkit_container::declare_codes! {
         FORM_CODES:
         INDEX_MISMATCH = Error "index-mismatch",
-            "An index entry does not lead to the chunk that it describes.", "Rebuild the index with a tool for the form.";
+            "An index entry does not lead to the chunk or row that it describes.",
+            "Rebuild the index with a tool for the form.";
         INDEX_INCOMPLETE = Warning "index-incomplete",
             "Some packets are in no index.", "Rebuild the index with a tool for the form.";
+        INDEX_MISSING = Warning "index-missing",
+            "A film has no index, though its header promises one or was never finished.",
+            "Rebuild the index with a tool for the form.";
         COUNT_MISMATCH = Warning "count-mismatch",
             "A header's count differs from the chunks that are there.", "Correct the header.";
         FLAGS_MISMATCH = Error "flags-mismatch",
             "A header's flags do not announce the chunks that are there.", "Run `riffkit repair`.";
+        CANVAS_MISMATCH = Error "canvas-mismatch",
+            "A picture does not fit the canvas or frame that it is given.", "Put a right header with `riffkit chunk put`.";
+        HEADER_INVALID = Error "header-invalid",
+            "A header holds a value that the form's readers refuse.", "Restore it from another copy.";
+        CHUNK_LENGTH = Error "chunk-length",
+            "A chunk has a length that the form's readers refuse.", "Replace it with `riffkit chunk put`.";
+        UNEXPECTED_CHUNK = Error "unexpected-chunk",
+            "The form's readers refuse a file with this chunk here.", "Remove it with `riffkit chunk remove`.";
+        IGNORED_CHUNK = Warning "ignored-chunk",
+            "A chunk has no effect here, and strict readers refuse it.", "Remove it with `riffkit chunk remove`.";
     }
 }

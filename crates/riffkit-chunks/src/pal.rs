@@ -3,7 +3,9 @@
 use binrw::binrw;
 use modular_bitfield::specifiers::B5;
 use riffkit_container::internal::read_counted;
-use riffkit_container::{Bytes, Finding, Node, Result, Rules, Value, form};
+use riffkit_container::{Bytes, Finding, Node, Result, Rules, Strip, Value, form};
+
+use crate::checks::{Faults, strip_common};
 
 form! {
     /// A Windows palette.
@@ -66,10 +68,16 @@ impl Rules for PalRules {
     }
 
     fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        let mut faults = Faults::default();
         // An extended palette, which has `plth`, may hold YUV or XYZ colours in another chunk.
         if form.child(b"plth").is_none() {
-            crate::checks::require(form, &[b"data"], findings);
+            faults.require(form, &[b"data"]);
         }
+        faults.report(findings);
         Ok(())
+    }
+
+    fn strip(&self, chunk: Node<'_>) -> Strip {
+        strip_common(chunk, &["data", "plth", "yuvp", "xyzp"])
     }
 }

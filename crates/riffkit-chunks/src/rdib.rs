@@ -2,7 +2,7 @@
 
 use binrw::binrw;
 use riffkit_container::internal::methods::*;
-use riffkit_container::{Bytes, Node, Result, Rules, Value, form};
+use riffkit_container::{Bytes, Node, Result, Rules, Strip, Value, form};
 
 use crate::common::BitmapInfo;
 
@@ -81,5 +81,9 @@ impl Rules for RdibRules {
             _ => return Ok(Vec::new()),
         };
         Ok(vec![("width", width.into()), ("height", height.into()), ("bit_count", bit_count.into())])
+    }
+
+    fn strip(&self, chunk: Node<'_>) -> Strip {
+        crate::checks::strip_common(chunk, &["data", "bmhd", "PAL "])
     }
 }

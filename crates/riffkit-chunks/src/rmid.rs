@@ -2,8 +2,12 @@
 
 use binrw::binrw;
 use riffkit_container::{
-    Bytes, Endian, Finding, FourCC, Node, NodeKind, Payload, Place, Result, Rules, Value, form,
+    Bytes, Endian, FourCC, Node, NodeHandle, NodeKind, Payload, Place, Result, Rules, Strip, Tree, Value,
+    form,
 };
+
+use crate::checks::{Faults, check_and_repair, chunks, is_named, keep_only, sort};
+use crate::codes::HEADER_INVALID;
 
 form! {
     /// A standard MIDI file with tags, and perhaps its instruments.
@@ -58,13 +62,31 @@ impl Rules for RmidRules {
         Ok(fields)
     }
 
-    fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
-        crate::checks::require(form, &[b"data"], findings);
-        Ok(())
+    check_and_repair!(survey);
+
+    fn tidy(&self, tree: &mut Tree<'_>, handle: NodeHandle) -> Result<()> {
+        let form = tree.node(handle);
+        let is_new = |chunk: Node<'_>| chunk.offset().is_none();
+        if misplaced(form).is_some() && chunks(form).any(is_new) { sort(tree, handle, rank) } else { Ok(()) }
     }
 
-    fn place_for(&self, form: Node<'_>, _: FourCC) -> Place {
-        form.child(b"sfbk").map_or(Place::EndOf(form.handle()), |bank| Place::Before(bank.handle()))
+    fn place_for(&self, form: Node<'_>, name: FourCC) -> Place {
+        match bank(form) {
+            _ if name == "data" => Place::StartOf(form.handle()),
+            Some(bank) => Place::Before(bank.handle()),
+            None => Place::EndOf(form.handle()),
+        }
+    }
+
+    fn leads(&self, name: FourCC) -> &'static [FourCC] {
+        const BANKS: &[FourCC] = &[FourCC::new("sfbk"), FourCC::new("DLS ")];
+        if name == "INFO" { BANKS } else { &[] }
+    }
+
+    /// Players prefer `IALB`, and fall back on `IPRD`.
+    fn tag_named(&self, form: Node<'_>, name: &str) -> Option<FourCC> {
+        let has = |id| form.children().any(|list| list.name() == "INFO" && list.child(id).is_some());
+        (name == "album" && (has(b"IALB") || !has(b"IPRD"))).then_some(FourCC::new("IALB"))
     }
 
     fn encoding(&self, form: Node<'_>) -> Result<Option<String>> {
@@ -79,9 +101,84 @@ impl Rules for RmidRules {
         is_tag || chunk.name() == "DISP" || (chunk.name() == "INFO" && chunk.child(b"DBNK").is_none())
     }
 
-    /// Players of files with a SoundFont expect the data, the tags and the bank in that order.
-    fn may_move(&self, chunk: Node<'_>) -> bool {
-        (chunk.name() == "INFO" || chunk.name() == "DISP")
-            && chunk.parent().is_some_and(|form| form.child(b"sfbk").is_none())
+    fn strip(&self, chunk: Node<'_>) -> Strip {
+        let is_tag = chunk.parent().is_some_and(|list| list.name() == "INFO");
+        match &chunk.name().0 {
+            b"INFO" if !is_tag && chunk.children().any(stays_among_tags) => Strip::Keep,
+            _ if is_tag => {
+                if stays_among_tags(chunk) {
+                    Strip::Keep
+                } else {
+                    Strip::Remove
+                }
+            }
+            b"data" if may_hold_text(chunk, chunk.payload_len()) => {
+                Strip::Needed("the song's own text, such as track names and lyrics, is part of the MIDI data")
+            }
+            _ if is_bank(chunk) => Strip::Keep,
+            _ => keep_only(chunk, &["data"]),
+        }
     }
+
+    /// Players of files with a bank expect the data, the tags and the bank in that order.
+    fn may_move(&self, chunk: Node<'_>) -> bool {
+        is_named(chunk, &["INFO", "DISP"]) && chunk.parent().is_some_and(|form| bank(form).is_none())
+    }
+}
+
+fn is_bank(chunk: Node<'_>) -> bool {
+    chunk.kind() == NodeKind::Form && is_named(chunk, &["sfbk", "DLS "])
+}
+
+fn bank(form: Node<'_>) -> Option<Node<'_>> {
+    form.children().find(|&chunk| is_bank(chunk))
+}
+
+fn rank(chunk: Node<'_>) -> usize {
+    match &chunk.name().0 {
+        b"data" => 0,
+        b"INFO" => 1,
+        _ if is_bank(chunk) => 2,
+        _ => 3,
+    }
+}
+
+/// In a file with a bank, the first of the data, the tags and the bank that comes too late. Others may stand anywhere.
+fn misplaced(form: Node<'_>) -> Option<Node<'_>> {
+    bank(form)?;
+    let ordered = || chunks(form).filter(|&chunk| rank(chunk) < 3);
+    ordered().zip(ordered().skip(1)).find(|&(early, late)| rank(early) > rank(late)).map(|(_, late)| late)
+}
+
+fn survey(form: Node<'_>) -> Result<Faults> {
+    let mut faults = Faults::default();
+    faults.require(form, &[b"data"]);
+    if let Some(chunk) = misplaced(form) {
+        let message = "players expect the data, the tags and the bank in that order";
+        faults.add(riffkit_container::codes::CHUNK_ORDER, chunk, message).sort(form, rank);
+    }
+    if let Some(chunk) = form.child(b"INFO").and_then(|list| list.child(b"DBNK"))
+        && chunk.try_decode::<BankOffset>()?.is_some_and(|bank| bank.offset > 127 || !bank.rest.is_empty())
+    {
+        faults.add(HEADER_INVALID, chunk, "a bank offset is two bytes, from 0 to 127");
+    }
+    Ok(faults)
+}
+
+/// The bank offset decides which instruments play, and an encoding is needed while there is text in the song.
+fn stays_among_tags(tag: Node<'_>) -> bool {
+    // The song leads the file and its names lead the song. Looking no further keeps a file of many tags linear.
+    let song = || tag.ancestors().nth(1)?.children().take(4).find(|chunk| chunk.id() == "data");
+    tag.id() == "DBNK"
+        || (is_named(tag, &["IENC", "MENC"]) && song().is_some_and(|song| may_hold_text(song, 4096)))
+}
+
+/// Whether the first `len` bytes of a MIDI file have what starts a text event that is not empty.
+fn may_hold_text(song: Node<'_>, len: u64) -> bool {
+    use std::io::{BufReader, Read};
+    let mut last = [0; 3];
+    BufReader::new(song.reader().take(len)).bytes().map_while(Result::ok).any(|byte| {
+        last = [last[1], last[2], byte];
+        matches!(last, [0xFF, 1..=9, 1..=0xFF])
+    })
 }

@@ -123,7 +123,16 @@ pub fn repair(input: &[u8]) {
     assert_eq!(riffkit::repair(&mut again).unwrap(), [], "after {repairs:#?}");
     let kept = riffkit::tags::list(&again).unwrap();
     let is_printable = |key: &str| !key.contains('\\') && !key.starts_with(' ');
-    assert_eq!(tags.iter().find(|tag| is_printable(&tag.0) && !kept.contains(tag)), None, "a tag was lost");
+    // A SoundFont's comment takes the text that its readers would refuse in another tag.
+    let is_in_comment = |value: &str| {
+        let has_moved = repairs.iter().any(|repair| repair.action.ends_with("into the comment"));
+        has_moved
+            && (!value.is_ascii()
+                || kept.iter().any(|(key, comment)| key == "ICMT" && comment.contains(value)))
+    };
+    let is_lost =
+        |tag: &&(String, String)| is_printable(&tag.0) && !kept.contains(tag) && !is_in_comment(&tag.1);
+    assert_eq!(tags.iter().find(is_lost), None, "a tag was lost");
     if let Ok(before) = Reader::from_slice(input).and_then(|mut reader| start_of(&mut reader, 1000)) {
         let after = start_of(&mut Reader::from_slice(&repaired).unwrap(), 1000).unwrap();
         let has_recovered = repairs.iter().any(|repair| repair.finding.code == codes::TRAILING_BYTES);

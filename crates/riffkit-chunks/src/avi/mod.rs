@@ -1,14 +1,23 @@
 //! AVI, with the OpenDML extensions. Packets stay bytes; [`packets`] walks them without loading any.
 
+mod counts;
+mod faults;
+mod film;
 mod headers;
 mod index;
+mod key_frames;
+mod rebuild;
+mod relocate;
 mod rules;
+mod strip;
+mod table;
 
 use riffkit_container::{Bytes, FourCC, Node, NodeKind, Tree, form};
 
 use crate::common::BitmapInfo;
 use crate::text::Text;
 use crate::wave::{Format, Xmp};
+use crate::words::Words;
 pub use headers::{
     ExtendedHeader, MainFlags, MainHeader, Rectangle, StreamFlags, StreamHeader, VideoField, VideoFormat,
     VideoProperties, VideoStandard,
@@ -36,7 +45,7 @@ form! {
             "indx" => SuperIndex if is_index_of_indexes,
         }
         list "movi" | "rec " { "##dc" | "##db" | "##wb" | "##pc" | "##tx" | "##sb" | "##__" => Packet as Bulk }
-        list "movi" | "rec " | "strl" | "AVI " | "AVIX" { "ix##" | "##ix" | "indx" => ChunkIndex }
+        list "movi" | "rec " | "strl" | "AVI " | "AVIX" { "ix##" | "##ix" | "indx" => ChunkIndex if is_index_of_chunks }
     } with rules::AviRules
 }
 
@@ -69,9 +78,19 @@ fn is_in_audio_stream(chunk: Node<'_>) -> bool {
     stream_type(chunk).is_some_and(|kind| kind == "auds")
 }
 
+/// An OpenDML index's kind and words per row.
+fn index_shape(chunk: Node<'_>) -> Option<(IndexKind, u16)> {
+    let head = Words::head_of(chunk, 4).ok().filter(|head| head.bytes.len() == 4)?;
+    Some((IndexKind(head.bytes[3]), head.u16(0)))
+}
+
 fn is_index_of_indexes(chunk: Node<'_>) -> bool {
-    let mut kind = [0];
-    chunk.read_at(3, &mut kind).is_ok() && IndexKind(kind[0]) == IndexKind::INDEXES
+    index_shape(chunk).is_some_and(|(kind, _)| kind == IndexKind::INDEXES)
+}
+
+/// An index of data, or one with longer rows, has another layout and stays opaque.
+fn is_index_of_chunks(chunk: Node<'_>) -> bool {
+    index_shape(chunk).is_none_or(|(kind, words)| kind != IndexKind::DATA && words <= 3)
 }
 
 /// The stream that a packet with this ID belongs to: 1 for `01wb`. `None` if it is no packet's ID.

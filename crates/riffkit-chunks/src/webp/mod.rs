@@ -1,6 +1,10 @@
 //! WebP. The pictures stay bytes; only their size headers are read.
 
+mod faults;
+mod order;
+mod picture;
 mod rules;
+mod tidy;
 
 use binrw::binrw;
 use modular_bitfield::specifiers::{B1, B2, B3, B6, B14, B19};

@@ -4,7 +4,7 @@ mod structure;
 
 use crate::check::payload_fault;
 use crate::common::InfoText;
-use crate::{Error, ErrorKind, Node, NodeHandle, NodeKind, Repair, Result, Tree, codes, gate};
+use crate::{Error, ErrorKind, Node, NodeKind, Repair, Result, Tree, codes, gate};
 use riffkit_container::internal::methods::*;
 
 /// The most rounds of mending. Nearly every file needs one.
@@ -46,39 +46,12 @@ fn round(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
         for rules in tree.node(form).all_rules() {
             rules.repair(tree, form, &mut repairs)?;
         }
-        tidy(tree, form, &mut repairs)?;
     }
     if !repairs.is_empty() {
         gate::keep_tag_last(tree)?;
     }
     repairs.sort_by_key(|repair| repair.finding.offset);
     Ok(repairs)
-}
-
-/// Lets the form's own rules correct its flags and order.
-fn tidy(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Result<()> {
-    let state = |form: Node<'_>| {
-        let mut findings = Vec::new();
-        form.rules().check(form, &mut findings)?;
-        findings.retain(|finding| [codes::FLAGS_MISMATCH, codes::CHUNK_ORDER].contains(&finding.code));
-        let order: Vec<_> = form
-            .descendants()
-            .take(if findings.is_empty() { 0 } else { usize::MAX })
-            .map(Node::handle)
-            .collect();
-        Ok::<_, Error>((findings, order))
-    };
-    let before = state(tree.node(form))?;
-    if before.0.is_empty() {
-        return Ok(());
-    }
-    match tree.node(form).rules().tidy(tree, form) {
-        Err(error) if error.kind() == ErrorKind::Io => return Err(error),
-        // A form that its rules cannot mend stays as it is.
-        _ if state(tree.node(form))? == before => {}
-        _ => repairs.extend(before.0.into_iter().map(|finding| Repair::new(finding, "corrected"))),
-    }
-    Ok(())
 }
 
 fn terminate_texts(tree: &mut Tree<'_>, repairs: &mut Vec<Repair>) -> Result<()> {

@@ -1,6 +1,9 @@
 //! What the forms' rules share. A form surveys a file once, and both `check` and `repair` work from that list of
 //! faults, so repair is advised exactly where it has something to do.
 
+use std::collections::BTreeMap;
+use std::ops::Bound;
+
 use riffkit_container::{
     Code, Finding, FourCC, NewChunk, Node, NodeHandle, Payload, Place, Repair, Result, Strip, Tree, codes,
 };
@@ -182,9 +185,16 @@ pub(crate) fn update<T: Payload>(
 
 /// Orders a list's chunks by rank. Those of equal rank keep their order.
 pub(crate) fn sort(tree: &mut Tree<'_>, list: NodeHandle, rank: impl Fn(Node<'_>) -> usize) -> Result<()> {
-    let mut sorted: Vec<_> = chunks(tree.node(list)).map(|chunk| (rank(chunk), chunk.handle())).collect();
-    sorted.sort_by_key(|&(rank, _)| rank);
-    sorted.iter().rev().try_for_each(|&(_, chunk)| tree.move_to(chunk, Place::StartOf(list)))
+    let ranked: Vec<_> = chunks(tree.node(list)).map(|chunk| (rank(chunk), chunk.handle())).collect();
+    // Only a chunk that comes too late is moved, so that the others do not count as edited.
+    let mut first_of_rank = BTreeMap::new();
+    for (rank, chunk) in ranked {
+        if let Some((_, &later)) = first_of_rank.range((Bound::Excluded(rank), Bound::Unbounded)).next() {
+            tree.move_to(chunk, Place::Before(later))?;
+        }
+        first_of_rank.entry(rank).or_insert(chunk);
+    }
+    Ok(())
 }
 
 /// Strips every chunk but those with these names.

@@ -1,15 +1,13 @@
 //! What may be wrong with a film, and the order in which it is mended.
 
-use std::collections::HashSet;
-
 use riffkit_container::codes::{CHUNK_ORDER, TRAILING_BYTES};
 use riffkit_container::{Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Repair, Result, Tree};
 
 use super::film::{Film, Index, Packet, Stream};
 use super::rebuild::{self, Rebuild};
 use super::table::{Layout, Origin};
-use super::{counts, packets_of, stream_of};
-use crate::checks::{Faults, RUN_REPAIR};
+use super::{counts, stream_of};
+use crate::checks::{Faults, RUN_REPAIR, count_in};
 use crate::codes;
 use crate::words::Words;
 
@@ -81,12 +79,16 @@ fn recover_last_packets(tree: &mut Tree<'_>, repairs: &mut Vec<Repair>) -> Resul
     let is_adopted = |chunk: &Node<'_>| chunk.id() == FourCC::JUNK && chunk.offset().is_none();
     let movi = form.child(b"movi").filter(|movi| movi.kind() == NodeKind::List);
     let (Some(movi), Some(junk)) = (movi, form.children().last().filter(is_adopted)) else { return Ok(()) };
-    let ids: HashSet<_> = packets_of(form).map(Node::id).collect();
-    if !ids.contains(&FourCC(Words::head_of(junk, 4)?.array(0))) {
+    let streams = count_in(tree.form().child(b"hdrl"), "strl");
+    let is_packet = |id: [u8; 4]| {
+        id[2..].iter().all(u8::is_ascii_lowercase)
+            && stream_of(FourCC(id)).is_some_and(|stream| u32::from(stream) < streams)
+    };
+    if !is_packet(Words::head_of(junk, 4)?.array(0)) {
         return Ok(());
     }
     let (words, mut at, mut chunks) = (Words::of(junk)?, 0, Vec::new());
-    while at + 8 < words.bytes.len() && ids.contains(&FourCC(words.array(at))) {
+    while at + 8 < words.bytes.len() && is_packet(words.array(at)) {
         let payload = &words.bytes[at + 8..];
         let payload = &payload[..payload.len().min(words.u32(at + 4) as usize)];
         chunks.push(NewChunk::bytes(FourCC(words.array(at)), payload));
@@ -133,6 +135,7 @@ fn mismatch(index: &Index<'_>) -> Option<Finding> {
         (None, Origin::Biased(at)) => {
             format!("its offsets count from byte {at}, not from 'movi' or the file's start")
         }
+        (None, _) if table.is_cut_off() => "it is cut off".to_owned(),
         (None, _) => return None,
     };
     Some(Finding::new(codes::INDEX_MISMATCH, table.chunk, message))

@@ -52,7 +52,9 @@ pub(super) struct Index<'t> {
 
 impl Index<'_> {
     pub(super) fn is_right(&self) -> bool {
-        self.wrong_rows.is_empty() && !matches!(self.table.origin, Origin::Biased(_))
+        self.wrong_rows.is_empty()
+            && !self.table.is_cut_off()
+            && !matches!(self.table.origin, Origin::Biased(_))
     }
 }
 
@@ -162,9 +164,11 @@ impl<'t> Film<'t> {
         struct Progress {
             last: Option<usize>,
             dropped: u32,
+            lost: u32,
             repeats: u32,
         }
         let (mut wrong, mut progress) = (Vec::new(), HashMap::<u8, Progress>::new());
+        let mut reorders = false;
         for (number, row) in table.rows.iter().enumerate() {
             let at = table.target(row);
             let chunk = chunks.get(&at).filter(|chunk| table.fits(row, chunk.name()));
@@ -188,11 +192,17 @@ impl<'t> Film<'t> {
                     .is_none_or(|chunk| low_bits(chunk.size()) != low_bits(row.size.into()))
                     .then_some(number),
             );
-            let Some(position) = chunk.and(stream.position(at)) else { continue };
+            let Some(position) = chunk.and(stream.position(at)) else {
+                progress.lost += 1;
+                continue;
+            };
+            // With no packet between two that are found, the rows between them still hold the time of destroyed ones.
+            let lost = std::mem::take(&mut progress.lost);
+            progress.dropped += if progress.last.is_some_and(|last| last + 1 == position) { lost } else { 0 };
             let packet = &mut stream.packets[position];
             // A damaged offset may meet another packet by chance, but hardly one of the same size.
             if wrong.last() != Some(&number) {
-                self.is_edit_list |= progress.last > Some(position);
+                reorders |= progress.last > Some(position);
                 progress.repeats = if progress.last == Some(position) { progress.repeats + 1 } else { 0 };
                 progress.last = Some(position);
             }
@@ -207,7 +217,7 @@ impl<'t> Film<'t> {
             }
         }
         // Rows out of order prove an intention only in an index that is otherwise right.
-        self.is_edit_list &= wrong.is_empty();
+        self.is_edit_list |= reorders && wrong.is_empty();
         wrong
     }
 

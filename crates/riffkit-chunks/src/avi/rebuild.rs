@@ -40,12 +40,14 @@ impl Rebuild {
         film.streams.values_mut().try_for_each(|stream| plan.settle_flags(stream))?;
         plan.legacy(film)?;
         let wrong = film.indexes.iter().filter(|index| !index.is_right()).map(|index| &index.table);
-        let is_rewritten =
-            |table: &Table<'_>| film.streams.values().any(|stream| root(stream) == Some(table.chunk));
+        let is_open_dml = film.is_open_dml();
+        let is_rewritten = |table: &Table<'_>| {
+            is_open_dml && film.streams.values().any(|stream| root(stream) == Some(table.chunk))
+        };
         let wrong =
             wrong.filter(|table| table.layout != Layout::Legacy && !(is_root(table) && is_rewritten(table)));
         plan.changes.extend(wrong.map(|table| Change::Remove(table.chunk.handle())));
-        if film.is_open_dml() {
+        if is_open_dml {
             film.streams.iter().try_for_each(|(&number, stream)| plan.open_dml(film, number, stream))?;
         }
         Ok(plan)

@@ -48,7 +48,7 @@ impl<'t> Mover<'_, 't> {
         let base = table.words.u64(BASE);
         if matches!(table.layout, Layout::Packets { .. }) && base != 0 {
             let shift = self.shift_of(base.saturating_add_signed(table.origin.offset()));
-            table.words.set(BASE, base.saturating_add_signed(shift - base_shift).to_le_bytes());
+            table.words.set(BASE, base.saturating_add_signed(shift.saturating_sub(base_shift)).to_le_bytes());
             base_shift = shift;
         }
         // An empty row beside another for the same packet is a dropped picture, and stays empty.
@@ -59,11 +59,16 @@ impl<'t> Mover<'_, 't> {
             if row.is_blank && chunk.is_none() {
                 continue;
             }
-            let shift = chunk.map_or(self.drift, |_| self.shift_of(table.target(&row))) - base_shift;
+            let shift =
+                chunk.map_or(self.drift, |_| self.shift_of(table.target(&row))).saturating_sub(base_shift);
             let is_resized =
                 |chunk: &Node<'_>| chunk.is_edited() && (row.size > 0 || !sized.contains(&row.distance));
             let size = chunk.filter(is_resized).map(|chunk| chunk.size() as u32);
-            if !store(table, &row, shift, size) && chunk.is_some() {
+            let second_field = base.saturating_add(table.words.u32(row.place + 8).into());
+            let second_shift = self
+                .shift_of(second_field.saturating_add_signed(table.origin.offset()))
+                .saturating_sub(base_shift);
+            if !store(table, &row, [shift, second_shift], size) && chunk.is_some() {
                 return Err(Error::new(ErrorKind::Limit, "an offset no longer fits in 32 bits"));
             }
         }
@@ -71,8 +76,8 @@ impl<'t> Mover<'_, 't> {
     }
 }
 
-/// Adds `shift` to a row's offsets, and returns whether they fit.
-fn store(table: &mut Table<'_>, row: &Row, shift: i64, size: Option<u32>) -> bool {
+/// Shifts a row's offset and that of its second field, and returns whether they fit.
+fn store(table: &mut Table<'_>, row: &Row, shifts: [i64; 2], size: Option<u32>) -> bool {
     let (words, place) = (&mut table.words, row.place);
     let offsets: &[usize] = match table.layout {
         Layout::Legacy => {
@@ -80,7 +85,7 @@ fn store(table: &mut Table<'_>, row: &Row, shift: i64, size: Option<u32>) -> boo
             &[8]
         }
         Layout::Indexes => {
-            words.set(place, row.distance.saturating_add_signed(shift).to_le_bytes());
+            words.set(place, row.distance.saturating_add_signed(shifts[0]).to_le_bytes());
             words.set(place + 8, size.map_or(row.size, |size| size.saturating_add(8)).to_le_bytes());
             &[]
         }
@@ -91,7 +96,7 @@ fn store(table: &mut Table<'_>, row: &Row, shift: i64, size: Option<u32>) -> boo
             if has_second_field && words.u32(place + 8) != 0 { &[0, 8] } else { &[0] }
         }
     };
-    offsets.iter().all(|at| {
+    offsets.iter().zip(shifts).all(|(at, shift)| {
         let moved = u32::try_from(i64::from(words.u32(place + at)).saturating_add(shift));
         moved.map(|moved| words.set(place + at, moved.to_le_bytes())).is_ok()
     })

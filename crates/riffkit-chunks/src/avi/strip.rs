@@ -19,7 +19,8 @@ pub(super) fn strip(chunk: Node<'_>) -> Strip {
     if chunk.is::<Filler>() {
         return blank(chunk);
     }
-    if is_open_dml(chunk.id()) || chunk.id().matches(FourCC::new("##??")) && !is_tag_like(chunk.id()) {
+    let is_packet = chunk.id().0[0].is_ascii_digit() && chunk.id().matches(FourCC::new("##??"));
+    if is_packet || is_open_dml(chunk.id()) {
         return Strip::Keep;
     }
     match (&list.0, &chunk.name().0) {
@@ -39,12 +40,13 @@ pub(super) fn strip(chunk: Node<'_>) -> Strip {
     }
 }
 
-/// Letters are hexadecimal digits too, but no stream's number starts with one.
-fn is_tag_like(id: FourCC) -> bool {
-    !id.0[0].is_ascii_digit()
-}
-
 /// Writers leave their name or stale memory in filler. It keeps its size, which aligns the packets.
 fn blank(filler: Node<'_>) -> Strip {
-    if filler.size() > MAX_ALIGNING { Strip::Remove } else { Strip::Blank(vec![0; filler.size() as usize]) }
+    if filler.size() > MAX_ALIGNING {
+        Strip::Remove
+    } else if filler.bytes().is_ok_and(|bytes| bytes.iter().all(|&byte| byte == 0)) {
+        Strip::Keep
+    } else {
+        Strip::Blank(vec![0; filler.size() as usize])
+    }
 }

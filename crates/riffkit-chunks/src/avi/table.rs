@@ -72,7 +72,8 @@ pub(super) fn is_open_dml(id: FourCC) -> bool {
 fn open_dml_layout(words: &Words) -> Option<(Layout, usize)> {
     let (row_words, [sub_kind, kind]) = (usize::from(words.u16(0)), words.array(2));
     match IndexKind(kind) {
-        _ if words.bytes.len() < HEAD => None,
+        IndexKind::DATA => None,
+        _ if words.bytes.len() < HEAD => Some((Layout::Packets { has_second_field: false }, 8)),
         IndexKind::INDEXES => Some((Layout::Indexes, 4 * row_words.max(4))),
         kind @ (IndexKind::CHUNKS | IndexKind::TIMED_CHUNKS) if row_words >= 2 => {
             let has_second_field = kind == IndexKind::CHUNKS && sub_kind == 1 && row_words >= 3;
@@ -172,6 +173,12 @@ impl<'t> Table<'t> {
             (_, Some(stream)) => stream_of(row.id) == Some(stream),
             (_, None) => name == row.id,
         }
+    }
+
+    /// Whether an OpenDML index ends before its header or its last row does.
+    pub(super) fn is_cut_off(&self) -> bool {
+        self.layout != Layout::Legacy
+            && (self.words.bytes.len() < HEAD || self.rows.len() < self.words.u32(4) as usize)
     }
 
     /// The stream of an OpenDML index.

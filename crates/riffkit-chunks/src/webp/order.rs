@@ -24,18 +24,19 @@ pub(super) fn rank(chunk: Node<'_>) -> usize {
 
 /// The first chunk that decoders would trip over. Metadata may stand anywhere but first, or between `ALPH` and its picture.
 pub(super) fn misplaced<'t>(list: Node<'t>, rank: impl Fn(Node<'t>) -> usize) -> Option<Node<'t>> {
-    let (mut highest, mut previous) = (0, None);
     // A list that is in order is as good as it gets, even if it lacks a chunk.
-    chunks(list)
-        .find(|&chunk| {
-            let is_wrong = match (previous.replace(rank(chunk)), rank(chunk)) {
-                (None, rank) => rank > PICTURE,
-                (Some(ALPHA), rank) => rank != PICTURE && rank != ALPHA,
-                (Some(previous), 0) => previous != 0,
-                (_, rank) => rank < highest,
-            };
-            highest = if rank(chunk) <= PICTURE { rank(chunk) } else { highest };
-            is_wrong
-        })
-        .filter(|_| !chunks(list).is_sorted_by_key(&rank))
+    if chunks(list).is_sorted_by_key(&rank) {
+        return None;
+    }
+    let (mut highest, mut previous) = (0, None);
+    chunks(list).find(|&chunk| {
+        let is_wrong = match (previous.replace(rank(chunk)), rank(chunk)) {
+            (None, rank) => rank > PICTURE,
+            (Some(ALPHA), rank) => rank != PICTURE && rank != ALPHA,
+            (Some(previous), 0) => previous != 0,
+            (_, rank) => rank < highest,
+        };
+        highest = if rank(chunk) <= PICTURE { rank(chunk) } else { highest };
+        is_wrong
+    })
 }

@@ -1,5 +1,7 @@
 //! Makes the rest of a WebP follow a chunk that was put or removed.
 
+use std::collections::HashSet;
+
 use riffkit_container::codes::DROPPED;
 use riffkit_container::{
     Error, ErrorKind, Finding, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree,
@@ -93,7 +95,7 @@ fn sort_if_needed(tree: &mut Tree<'_>, handle: NodeHandle) -> Result<()> {
     // An old `ALPH` behind its picture has no effect, and must not gain one unasked.
     let behind = chunks(list).skip_while(|&chunk| !is_picture(chunk));
     let late = behind.filter(|chunk| chunk.name() == "ALPH" && !chunk.is_edited()).map(Node::handle);
-    let late: std::collections::HashSet<_> = late.collect();
+    let late: HashSet<_> = late.collect();
     let rank = |chunk: Node<'_>| if late.contains(&chunk.handle()) { usize::MAX } else { rank(chunk) };
     let is_new_and_early =
         |(chunk, next): (Node<'_>, Node<'_>)| next.offset().is_none() && rank(chunk) > rank(next);

@@ -1,0 +1,131 @@
+//! The rules of the forms other than WAVE.
+
+mod ani;
+mod avi;
+mod avi_repair;
+mod bundles;
+mod dls;
+mod rmid;
+mod soundfont;
+mod webp;
+
+use pretty_assertions::assert_eq;
+use riffkit::{Severity, edit};
+
+use crate::support::{assert_same, build, edited, faults};
+
+fn summary(text: &str) -> String {
+    let summary = riffkit::summary(&riffkit::parse(&build(text)).unwrap()).unwrap().to_string();
+    summary[r#"container="RIFF" form="FORM" "#.len()..].to_owned()
+}
+
+fn metadata_in(text: &str) -> Vec<String> {
+    edit::strip(&mut riffkit::parse(&build(text)).unwrap()).unwrap()
+}
+
+/// The repaired file. A second repair must find nothing, and what was advised must have helped.
+#[track_caller]
+fn repaired(file: &[u8]) -> Vec<u8> {
+    let after = edited(file, |tree| riffkit::repair(tree).map(drop)).unwrap();
+    assert_eq!(riffkit::repair(&mut riffkit::parse(&after).unwrap()).unwrap(), []);
+    let mut left = riffkit::check(&riffkit::parse(&after).unwrap()).unwrap();
+    left.retain(|finding| finding.severity() > Severity::Note && finding.advice().contains("riffkit repair"));
+    assert_eq!(left, []);
+    after
+}
+
+/// `file` has these faults, and repair turns it into `sound`, which has none.
+#[track_caller]
+fn assert_mended(file: &[u8], codes: &[&str], sound: &[u8]) {
+    assert_eq!(faults(file), codes);
+    assert_same(&repaired(file), sound);
+    assert_eq!(faults(sound), [""; 0]);
+}
+
+/// `file` has these faults, and repair would have to guess.
+#[track_caller]
+fn assert_left(file: &[u8], codes: &[&str]) {
+    assert_eq!(faults(file), codes);
+    assert_same(&repaired(file), file);
+}
+
+/// The stripped file, and each notice as its code and path.
+fn stripped(file: &[u8]) -> (Vec<u8>, Vec<String>) {
+    let mut tree = riffkit::parse(file).unwrap();
+    edit::strip(&mut tree).unwrap();
+    let notices = tree.notices().iter().map(|notice| format!("{} {}", notice.code, notice.path)).collect();
+    (tree.to_vec().unwrap(), notices)
+}
+
+#[test]
+fn each_form_has_a_summary() {
+    let streams = r#"LIST('strl' strh('vids' 0L*4 1L 25L 0L 50L 0L*3) strf(40L 64L -48L 1 24 'MJPG' 0L*5) strn("V"Z))
+        LIST('strl' strh('auds' 0L*11) strf(1W 2W 8000L 0L 0W))"#;
+    let film = format!(
+        "RIFF('AVI' LIST('hdrl' avih(40000L 0L*3 9L 0L*3 64L 48L 0L*4) {streams} LIST('odml' dmlh(50L))))"
+    );
+    let cases = [
+        (
+            &*film,
+            "width=64 height=48 frames=50 duration=2.0 streams[0].type=\"vids\" streams[0].codec=\"MJPG\" streams[0].width=64 \
+             streams[0].height=48 streams[0].rate=25 streams[0].scale=1 streams[0].length=50 streams[0].name=\"V\" streams[1].type=\"auds\" \
+             streams[1].codec=\"PCM\" streams[1].channels=2 streams[1].sample_rate=8000 streams[1].rate=0 streams[1].scale=0 streams[1].length=0",
+        ),
+        (
+            "RIFF('WEBP' VP8X(18C 0T 9T 4T) ANIM(0L 3) ANMF(0T*4 500T 0C VP8L(2FCH 0L)) ANMF(0T*4 250T 0C) EXIF())",
+            "width=10 height=5 lossless=true alpha=true color_profile=false exif=true xmp=false frames=2 duration=0.75 loop_count=3",
+        ),
+        ("RIFF('ACON' anih(36L 2L 3L 0L*4 30L 1L))", "frames=2 steps=3 duration=1.5"),
+        ("RIFF('ACON' anih(36L 2L 3L 0L*4 30L 1L) rate(10L 20L 30L))", "frames=2 steps=3 duration=1.0"),
+        (
+            r#"RIFF('RMID' data("MThd" #00000006 #0001 #0002 #0060) RIFF('DLS'))"#,
+            "midi_format=1 tracks=2 division=96 bank=\"DLS \"",
+        ),
+        ("RIFF('PAL' data(768, 2, 0L 0L))", "version=768 colors=2"),
+        (r#"RIFF('RDIB' data("BM" 0L*3 40L 3L -2L 1 8 0L*6))"#, "width=3 height=2 bit_count=8"),
+        (r#"RIFF('RDIB' data("BM" 0L*3 12L 5 4 1 24))"#, "width=5 height=4 bit_count=24"),
+        (
+            "RIFF('sfbk' LIST('INFO' ifil(2 4)) LIST('pdta' phdr(0C*114) inst(0C*44) shdr(0C*46)))",
+            "version=\"2.04\" presets=2 instruments=1 samples=0",
+        ),
+        (
+            "RIFF('DLS' vers(10002LH 30004LH) LIST('lins' LIST('ins') JUNK()) LIST('wvpl'))",
+            "version=\"1.2.3.4\" instruments=1 waves=0",
+        ),
+        ("RIFF('BND' CGRP(RIFF('PAL') RIFF('WAVE')))", "members[0]=\"PAL \" members[1]=\"WAVE\""),
+        ("RIFF('RMMP' CFTC(0L) VWCF())", "chunks=2"),
+    ];
+    for (text, expected) in cases {
+        assert_eq!(summary(text), expected);
+    }
+}
+
+#[test]
+fn each_form_knows_its_mandatory_chunks_and_its_metadata() {
+    for (form, missing) in [("ACON", 2), ("RMID", 1), ("PAL", 1), ("sfbk", 3), ("DLS", 4), ("RDIB", 0)] {
+        assert_eq!(faults(&build(&format!("RIFF('{form}')"))), vec!["missing-chunk"; missing], "{form}");
+    }
+    assert_eq!(faults(&build("RIFF('ACON' anih(36L 2L 0L*7) LIST('fram' icon()))")), ["count-mismatch"]);
+    assert_eq!(
+        faults(&build("RIFF('DLS' colh(1L) LIST('lins') ptbl(8L 0L) LIST('wvpl'))")),
+        ["count-mismatch"]
+    );
+    assert_eq!(metadata_in("RIFF('RMID' data() DISP(1L) LIST('INFO'))"), ["RMID/DISP", "RMID/INFO"]);
+    assert_eq!(metadata_in("RIFF('PAL' data() LIST('INFO'))"), ["PAL/INFO"]);
+    assert_eq!(metadata_in("RIFF('sfbk' LIST('INFO'))"), [""; 0]);
+}
+
+#[test]
+fn rdib_data_with_no_signature_is_bare_pixels() {
+    assert_eq!(faults(&build("RIFF('RDIB' data(1 2 3))")), [""; 0]);
+}
+
+#[test]
+fn stripping_a_palette_or_bitmap_names_the_unknown_chunks_that_it_keeps() {
+    for form in ["PAL", "RDIB"] {
+        let (file, notices) =
+            stripped(&build(&format!(r#"RIFF('{form}' data() DISP(1L "x") JUNK("x") more(1))"#)));
+        assert_same(&file, &build(&format!("RIFF('{form}' data() more(1))")));
+        assert_eq!(notices, [format!("kept {form}/more")]);
+    }
+}

@@ -172,11 +172,12 @@ impl<'t> Moves<'t> {
             .ok_or_else(|| Error::new(ErrorKind::Limit, "an offset no longer fits in 32 bits"))
     }
 
-    /// The name of the chunk whose header was at `old` in the source, if it has been removed.
+    /// The name of the chunk whose header was at `old` in the source, if it has been removed. One in a list that
+    /// repair has made `JUNK` does not count: its bytes are still there.
     pub(crate) fn removed_at(&self, old: u64) -> Option<FourCC> {
-        self.holder(old)
-            .filter(|&(start, _, new)| start == old && new.is_none())
-            .map(|(_, node, _)| node.name())
+        let (_, chunk, _) = self.holder(old).filter(|&(start, _, new)| start == old && new.is_none())?;
+        let mut successors = chunk.ancestors().filter_map(|list| self.chunk_at(list.offset()?));
+        successors.all(|successor| successor.id() != FourCC::JUNK).then(|| chunk.name())
     }
 
     /// The chunk whose header was at `old` in the source.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use riffkit_container::{FourCC, Node, NodeKind, Result};
 
-use super::table::{Layout, Origin, Row, Table};
+use super::table::{Layout, Origin, Row, Table, is_own};
 use super::{IndexFlags, MainHeader, PacketSize, StreamHeader, packets_of, stream_of};
 use crate::checks::typed_child;
 
@@ -113,7 +113,7 @@ impl<'t> Film<'t> {
 
     fn gather_packets(&mut self) {
         for (form, &node) in self.forms.iter().enumerate() {
-            for chunk in packets_of(node) {
+            for chunk in packets_of(node).filter(|&chunk| is_own(node, chunk)) {
                 let (Some(stream), Some(offset)) = (stream_of(chunk.id()), chunk.offset()) else { continue };
                 self.streams.entry(stream).or_default().packets.push(Packet {
                     chunk,

@@ -3,7 +3,7 @@
 //! The offsets written here are those of the source, which `relocate` corrects like any others. A new `ix##` has no
 //! such offset, so it enters its stream's `indx` in the next round of repair.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use riffkit_container::{Bytes, FourCC, NewChunk, Node, NodeHandle, NodeKind, Payload, Place, Result, Tree};
 
@@ -39,14 +39,17 @@ impl Rebuild {
         let mut plan = Self::default();
         film.streams.values_mut().try_for_each(|stream| plan.settle_flags(stream))?;
         plan.legacy(film)?;
-        let wrong = film.indexes.iter().filter(|index| !index.is_right()).map(|index| &index.table);
         let is_open_dml = film.is_open_dml();
-        let is_rewritten = |table: &Table<'_>| {
-            is_open_dml && film.streams.values().any(|stream| root(stream) == Some(table.chunk))
+        let roots: HashSet<_> = film.streams.values().filter_map(root).map(Node::handle).collect();
+        // Each stream's `indx` is written anew, and then leads to its indexes of packets directly.
+        let is_obsolete = |index: &&Index<'_>| match index.table.layout {
+            Layout::Legacy => false,
+            _ if roots.contains(&index.table.chunk.handle()) => !is_open_dml && !index.is_right(),
+            Layout::Indexes => true,
+            Layout::Packets { .. } => !index.is_right(),
         };
-        let wrong =
-            wrong.filter(|table| table.layout != Layout::Legacy && !(is_root(table) && is_rewritten(table)));
-        plan.changes.extend(wrong.map(|table| Change::Remove(table.chunk.handle())));
+        let obsolete = film.indexes.iter().filter(is_obsolete);
+        plan.changes.extend(obsolete.map(|index| Change::Remove(index.table.chunk.handle())));
         if is_open_dml {
             film.streams.iter().try_for_each(|(&number, stream)| plan.open_dml(film, number, stream))?;
         }
@@ -147,7 +150,10 @@ impl Rebuild {
         let root = root(stream);
         let old = film.indexes.iter().position(|index| Some(index.table.chunk) == root);
         let covers_all = |old: usize| {
-            film.indexes[old].is_right() && stream.packets.iter().all(|packet| packet.open_index == Some(old))
+            let index = &film.indexes[old];
+            index.table.layout != Layout::Indexes
+                && index.is_right()
+                && stream.packets.iter().all(|packet| packet.open_index == Some(old))
         };
         // An `indx` that is no table of offsets is the stream's own business.
         if old.map_or(root.is_some() || stream.packets.is_empty(), covers_all) {

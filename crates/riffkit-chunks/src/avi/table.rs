@@ -64,6 +64,11 @@ pub(super) struct Table<'t> {
     pub(super) rows: Vec<Row>,
 }
 
+/// Whether a chunk inside `form` is in no nested form.
+pub(super) fn is_own(form: Node<'_>, chunk: Node<'_>) -> bool {
+    chunk.ancestors().find(|list| list.kind() == NodeKind::Form).map(Node::handle) == Some(form.handle())
+}
+
 pub(super) fn is_open_dml(id: FourCC) -> bool {
     id == "indx" || id.matches(FourCC::new("ix##")) || id.matches(FourCC::new("##ix"))
 }
@@ -109,8 +114,6 @@ fn read_row(words: &Words, layout: Layout, place: usize) -> Row {
 impl<'t> Table<'t> {
     /// The indexes of a form that hold offsets. `name_at` names the chunk that starts at an offset in the source.
     pub(super) fn all(form: Node<'t>, name_at: &impl Fn(u64) -> Option<FourCC>) -> Result<Vec<Self>> {
-        let is_own =
-            |chunk: Node<'_>| chunk.ancestors().find(|list| list.kind() == NodeKind::Form) == Some(form);
         let movi = form.child(b"movi").and_then(Node::offset);
         let first_packet = packets_of(form).next();
         let mut origins: Vec<_> =
@@ -123,7 +126,7 @@ impl<'t> Table<'t> {
         let mut tables = Vec::new();
         for chunk in form.descendants().filter(|chunk| chunk.kind() == NodeKind::Leaf) {
             let is_legacy = chunk.id() == "idx1" && chunk.parent() == Some(form);
-            if !(is_legacy || (is_open_dml(chunk.id()) && is_own(chunk))) {
+            if !(is_legacy || (is_open_dml(chunk.id()) && is_own(form, chunk))) {
                 continue;
             }
             let Some(mut table) = Self::read(chunk, is_legacy)? else { continue };

@@ -41,6 +41,13 @@ fn stripping_reaches_every_depth_and_a_table_with_a_longer_header_follows() {
 }
 
 #[test]
+fn repair_goes_on_when_a_row_leads_into_what_it_makes_junk() {
+    let file =
+        build(r"RIFF('DLS' colh(0L) LIST('lins') ptbl(8L 1L 12L) LIST('wvpl' LIST('\001bad' LIST('wave'))))");
+    assert_eq!(faults(&super::repaired(&file)), ["index-mismatch"]);
+}
+
+#[test]
 fn counts_and_a_stale_table_are_mended() {
     let sound = collection([1, 1], "8L 2L 0L 22L", "");
     assert_mended(&collection([3, 0], "8L 2L 0L 22L", ""), &["count-mismatch"; 2], &sound);

@@ -1,0 +1,90 @@
+//! A real SoundFont against FluidSynth.
+
+use std::fs::{self, File};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use riffkit::{Node, Place, Tree, edit, tags};
+
+use super::{expect_sound, write_changed, write_repaired};
+use crate::interop::{Tally, expect};
+
+/// From Debian's timgm6mb-soundfont.
+const SOUNDFONT: &str = "/usr/share/sounds/sf2/TimGM6mb.sf2";
+
+/// One middle C.
+const SONG: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0c\0\x90\x3c\x64\x60\x80\x3c\0\0\xff\x2f\0";
+
+type Change = fn(&mut Tree<'_>) -> riffkit::Result<()>;
+
+const EDITS: &[(&str, Change)] = &[
+    ("an artist", |tree| tags::set(tree, "artist", "Ab")),
+    ("the longest title", |tree| tags::set(tree, "title", &"x".repeat(255))),
+    ("the longest comment", |tree| tags::set(tree, "comment", &"x".repeat(65535))),
+    ("nothing private", |tree| edit::strip(tree).map(drop)),
+];
+
+const DAMAGE: &[(&str, Change)] = &[
+    ("a foreign tag", |tree| edit::put_bytes(tree, "INFO/IART", b"Ann\0".into())),
+    ("filler among its tags", |tree| edit::put_bytes(tree, "INFO/JUNK", vec![0; 4])),
+    ("a tag of odd size", |tree| edit::put_bytes(tree, "INFO/INAM", b"Ab\0".into())),
+    ("an empty tag", |tree| edit::put_bytes(tree, "INFO/isng", Vec::new())),
+    ("too long a tag", |tree| edit::put_bytes(tree, "INFO/INAM", vec![b'x'; 300])),
+    ("too long a version", |tree| edit::put_bytes(tree, "INFO/ifil", vec![2, 0, 1, 0, 0, 0])),
+    ("its tags last", |tree| move_to_end(tree, "INFO")),
+    ("its tables out of order", |tree| move_to_end(tree, "pdta/pmod")),
+];
+
+pub(super) fn run(tally: &mut Tally) {
+    tally.case("SoundFont", soundfont());
+    for &(name, edit) in EDITS {
+        tally.case(
+            &format!("SoundFont with {name}"),
+            plays_as_before(|bank| write_changed("a.sf2", bank, edit)),
+        );
+    }
+    for &(name, damage) in DAMAGE {
+        let mend = |bank: &[u8]| {
+            let damaged = write_changed("a.sf2", bank, damage)?;
+            ensure!(play("a.sf2")?.is_none(), "FluidSynth loads the damaged bank");
+            write_repaired("a.sf2", &damaged)
+        };
+        tally.case(&format!("SoundFont with {name}"), plays_as_before(mend));
+    }
+}
+
+fn move_to_end(tree: &mut Tree<'_>, path: &str) -> riffkit::Result<()> {
+    let Some((chunk, list)) =
+        tree.find(path).and_then(|chunk| Some((chunk.handle(), chunk.parent().map(Node::handle)?)))
+    else {
+        return Ok(());
+    };
+    tree.move_to(chunk, Place::EndOf(list))
+}
+
+/// What FluidSynth plays with a bank; `None` if it refuses it. It then falls back on the system's, and still succeeds.
+fn play(bank: &str) -> Result<Option<Vec<u8>>> {
+    fs::write("song.mid", SONG)?;
+    let arguments = ["-ni", "-r", "8000", "-T", "raw", "-F", "song.raw", bank, "song.mid"];
+    let done = Command::new("fluidsynth").args(arguments).output().context("install fluidsynth")?;
+    let is_loaded =
+        done.status.success() && !String::from_utf8_lossy(&done.stderr).contains("Failed to load");
+    Ok(is_loaded.then(|| fs::read("song.raw")).transpose()?)
+}
+
+fn plays_as_before(change: impl FnOnce(&[u8]) -> Result<Vec<u8>>) -> Result<()> {
+    let before = play(SOUNDFONT)?.context("FluidSynth refuses the original")?;
+    expect_sound(&riffkit::parse(&change(&fs::read(SOUNDFONT)?)?)?)?;
+    ensure!(play("a.sf2")?.context("FluidSynth refuses it")? == before, "it sounds otherwise");
+    Ok(())
+}
+
+fn soundfont() -> Result<()> {
+    fs::metadata(SOUNDFONT).context("install timgm6mb-soundfont")?;
+    let file = riffkit::open(SOUNDFONT)?;
+    let verification = riffkit::verify(&file, File::open(SOUNDFONT)?)?;
+    expect("the verification", (verification.identical, verification.opaque), (true, Vec::new()))?;
+    let presets = file.get::<riffkit::soundfont::Presets>()?.rows.items;
+    expect("the last preset", presets.last().map(|preset| preset.name.to_string()), Some("EOP".to_owned()))?;
+    expect_sound(&file)
+}

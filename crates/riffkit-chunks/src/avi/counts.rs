@@ -26,8 +26,9 @@ pub(super) fn survey(film: &Film<'_>) -> Result<Faults> {
     };
     let (Some(first), Some(all)) = (frames_in(1), frames_in(usize::MAX)) else { return Ok(faults) };
     let is_total = |said: u32| videos().any(|video| packet_counts(video).contains(&said));
-    // Where the sound runs ahead, old writers count that lead too.
-    let is_first = header.total_frames.checked_sub(first).is_some_and(|lead| lead <= header.initial_frames);
+    // Old writers count the lead of the sound too, and ffmpeg the picture that opens the second form.
+    let surplus = header.initial_frames.max((all > first).into());
+    let is_first = header.total_frames.checked_sub(first).is_some_and(|more| more <= surplus);
     if !is_first
         && !is_total(header.total_frames)
         && let Some(fault) = faults.compare_count(*chunk, "frames", header.total_frames, first)

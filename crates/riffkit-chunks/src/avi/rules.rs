@@ -35,19 +35,23 @@ impl Rules for AviRules {
         if answers_for_film(tree.node(form)) { faults::repair(tree, form, repairs) } else { Ok(()) }
     }
 
-    /// ffmpeg looks behind the packets only for `idx1`, so it misses the tags there once it has an OpenDML index.
+    /// Behind the packets, ffmpeg reads only the lists that follow `idx1`, and none once it has an OpenDML index.
     fn tidy(&self, tree: &mut Tree<'_>, handle: NodeHandle) -> Result<()> {
         let form = tree.node(handle);
+        let behind = || form.children().skip_while(|list| list.name() != "movi");
+        let tags = || behind().filter(|list| list.name() == "INFO");
+        let (Some(movi), Some(edited)) = (behind().next(), tags().filter(|list| list.is_edited()).last())
+        else {
+            return Ok(());
+        };
         let has_open_dml =
             form.child(b"hdrl").is_some_and(|list| list.descendants().any(|chunk| chunk.id() == "indx"));
-        let mut behind = form.children().skip_while(|list| list.name() != "movi");
-        let Some(movi) = behind.next().map(Node::handle).filter(|_| has_open_dml) else { return Ok(()) };
-        let lists: Vec<_> = behind.filter(|list| list.name() == "INFO").collect();
-        if !lists.iter().any(|list| list.is_edited()) {
+        let between = || behind().take_while(|&chunk| chunk != edited);
+        if !has_open_dml && between().all(|chunk| chunk.id() == FourCC::LIST || chunk.id() == "idx1") {
             return Ok(());
         }
-        let lists: Vec<_> = lists.into_iter().map(Node::handle).collect();
-        lists.into_iter().try_for_each(|list| tree.move_to(list, Place::Before(movi)))
+        let (place, lists) = (Place::Before(movi.handle()), tags().map(Node::handle).collect::<Vec<_>>());
+        lists.into_iter().try_for_each(|list| tree.move_to(list, place))
     }
 
     fn relocate(&self, form: Node<'_>, moves: &Moves<'_>) -> Result<Vec<(NodeHandle, Vec<u8>)>> {
@@ -67,6 +71,14 @@ impl Rules for AviRules {
 
     fn is_metadata(&self, chunk: Node<'_>) -> bool {
         is_named(chunk, &["INFO", "_PMX", "IDIT", "Tdat", "exif"])
+    }
+
+    /// Saving in place would leave filler between `idx1` and the tags that follow it, which hides them from ffmpeg.
+    fn may_move(&self, chunk: Node<'_>) -> bool {
+        // Few chunks precede the packets. Looking no further keeps a file of many lists linear.
+        let movi = || chunk.parent()?.children().take(64).find(|list| list.name() == "movi")?.offset();
+        let is_behind = || movi().is_some_and(|movi| chunk.offset() > Some(movi));
+        self.is_metadata(chunk) && !(chunk.name() == "INFO" && chunk.is_edited() && is_behind())
     }
 
     fn strip(&self, chunk: Node<'_>) -> Strip {

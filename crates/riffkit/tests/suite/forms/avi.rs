@@ -220,6 +220,19 @@ fn tags_behind_an_open_dml_film_move_to_where_players_look() {
 }
 
 #[test]
+fn tags_behind_the_index_stay_there_only_while_players_find_them() {
+    let film =
+        |ahead: &str, behind: &str| build(&format!("RIFF('AVI' {ahead} LIST('movi') idx1() {behind})"));
+    let old = r#"LIST('INFO' INAM("old"Z))"#;
+    assert_same(&titled(&film("", old)), &film("", TITLE));
+    assert_same(&titled(&film("", &format!("JUNK() {old}"))), &film(TITLE, "JUNK()"));
+    let file = film("", old);
+    let (original, mut tree) = (riffkit::parse(&file).unwrap(), riffkit::parse(&file).unwrap());
+    tags::set(&mut tree, "artist", "a").unwrap();
+    assert!(riffkit::internal::plan_in_place(&original, &tree).is_err());
+}
+
+#[test]
 fn stripping_a_film_reaches_every_depth_and_names_what_stays() {
     let film = |private: &str, filler: &str| {
         let only = |text: &'static str| if private.is_empty() { "" } else { text };

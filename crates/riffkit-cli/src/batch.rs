@@ -30,8 +30,7 @@ pub(crate) struct Paths {
 pub(crate) struct Subject<'a> {
     /// As the user named it.
     pub(crate) name: &'a Path,
-    /// Where its bytes can be read again.
-    pub(crate) location: &'a Path,
+    pub(crate) input: &'a Input<'a>,
     pub(crate) tree: &'a Tree<'a>,
 }
 
@@ -78,15 +77,14 @@ impl Paths {
     ) -> Result<Tally> {
         let work = |job: Job| {
             let (path, is_named) = job?;
-            let copy = is_named.then(|| Input::new(&path)).transpose()?;
-            let location = copy.as_ref().map_or(&*path, Input::path);
-            match Tree::open(location, options.clone()) {
+            let input = Input::new(&path, is_named)?;
+            match input.tree(options.clone()) {
                 Err(error) if !is_named && error.kind() == ErrorKind::NotRiff => {
                     if is_named_like_riff(&path) { destroyed(&path, error) } else { Ok(None) }
                 }
                 tree => {
                     let tree = about(&path, tree)?;
-                    about(&path, report(Subject { name: &path, location, tree: &tree })).map(Some)
+                    about(&path, report(Subject { name: &path, input: &input, tree: &tree })).map(Some)
                 }
             }
         };

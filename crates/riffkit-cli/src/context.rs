@@ -67,20 +67,33 @@ impl<R: Read> Read for FullReads<R> {
     }
 }
 
-/// An input that can be opened more than once. A stream is copied to a temporary file for that.
+/// An input that can be read more than once. A stream is copied for that, to a file with no name to leave behind.
 pub(crate) struct Input<'p> {
     path: &'p Path,
-    copy: Option<tempfile::NamedTempFile>,
+    copy: Option<File>,
 }
 
 impl<'p> Input<'p> {
-    pub(crate) fn new(path: &'p Path) -> Result<Self> {
-        let copy = is_stream(path).then(|| spool(path, tempfile::NamedTempFile::new()?)).transpose()?;
-        Ok(Self { path, copy })
+    pub(crate) fn new(path: &'p Path, may_be_stream: bool) -> Result<Self> {
+        let copy = (may_be_stream && is_stream(path)).then(|| spool(path, tempfile::tempfile()?));
+        Ok(Self { path, copy: copy.transpose()? })
     }
 
-    pub(crate) fn path(&self) -> &Path {
-        self.copy.as_ref().map_or(self.path, |copy| copy.path())
+    pub(crate) fn tree(&self, options: Options) -> riffkit::Result<Tree<'static>> {
+        match &self.copy {
+            Some(copy) => Tree::from_reader(copy.try_clone()?, options),
+            None => Tree::open(self.path, options),
+        }
+    }
+
+    /// The bytes from their start, without disturbing the tree.
+    pub(crate) fn again(&self) -> io::Result<File> {
+        let Some(mut copy) = self.copy.as_ref() else { return File::open(self.path) };
+        let (position, mut second) = (copy.stream_position()?, tempfile::tempfile()?);
+        copy.rewind()?;
+        io::copy(&mut copy, &mut second)?;
+        copy.seek(io::SeekFrom::Start(position))?;
+        second.rewind().map(|()| second)
     }
 }
 

@@ -43,13 +43,13 @@ pub(crate) fn seekable(path: &Path, write: impl FnOnce(&mut File) -> Result<()>)
         return Ok(stream.flush()?);
     }
     let mut cause = None;
-    let written = riffkit::write_atomically(path, |file| {
+    let written = riffkit::internal::write_reporting(path, |file| {
         write(file).map_err(|error| {
             cause = Some(error);
             io::Error::other("the output was not finished").into()
         })
     });
-    cause.map_or_else(|| about(path, written), Err)
+    cause.map_or_else(|| about(path, written), Err).map(|losses| terminal::tell(path, &losses))
 }
 
 /// Lets `write` produce about `len` bytes from front to back, with a progress bar.

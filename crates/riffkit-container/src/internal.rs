@@ -24,7 +24,7 @@ macro_rules! offer {
         fn $method:ident $(<$parameter:ident>)? ($($inputs:tt)*) $(-> $output:ty)? = ($($argument:expr),*);
     )* })*) => {
         /// Brings the hidden methods into scope.
-        #[allow(missing_docs)]
+        #[allow(missing_docs, clippy::wrong_self_convention)]
         pub mod methods {
             use super::*;
             $(

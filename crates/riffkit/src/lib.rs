@@ -94,7 +94,7 @@ pub mod internal {
     pub use riffkit_container::internal::{Verdict, methods};
 
     pub use crate::gate::is_damage;
-    pub use crate::save::{Step, abandon_saves, plan_in_place};
+    pub use crate::save::{Step, abandon_saves, plan_in_place, write_reporting};
 }
 
 /// The codes of all findings.

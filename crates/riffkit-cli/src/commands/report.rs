@@ -1,7 +1,7 @@
 //! `info`, `verify` and `check`: the commands that go through folders.
 
 use std::fmt::Write;
-use std::fs::File;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -76,8 +76,8 @@ pub(crate) struct Verify {
 
 impl Verify {
     pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
-        let tally = self.paths.run(&context.options(), |Subject { name, location, tree }| {
-            let riffkit::Verification { identical, chunks, opaque, .. } = riffkit::verify(tree, File::open(location)?)?;
+        let tally = self.paths.run(&context.options(), |Subject { name, input, tree }| {
+            let riffkit::Verification { identical, chunks, opaque, .. } = riffkit::verify(tree, input.again()?)?;
             let line = if self.paths.json {
                 terminal::json(&json!({"path": name.to_string_lossy(), "identical": identical, "chunks": chunks, "opaque": opaque}))?
             } else {

@@ -26,6 +26,14 @@ pub fn write_atomically<T>(path: impl AsRef<Path>, write: impl FnOnce(&mut File)
     replace(path.as_ref(), None, write).map(|(result, _)| result)
 }
 
+/// As [`write_atomically`], and returns what was not kept of the old file.
+///
+/// # Errors
+/// As [`write_atomically`].
+pub fn write_reporting(path: &Path, write: impl FnOnce(&mut File) -> Result<()>) -> Result<Vec<Finding>> {
+    replace(path, None, write).map(|((), losses)| losses)
+}
+
 /// As [`write_atomically`], provided that `source` does not change. Also returns what was not kept of the old file.
 pub(super) fn replace<T>(
     path: &Path,

@@ -16,7 +16,7 @@ use std::ops::{Deref, DerefMut};
 use std::path::Path;
 
 use atomic::replace;
-pub use atomic::write_atomically;
+pub use atomic::{write_atomically, write_reporting};
 pub use in_place::{Step, plan_in_place};
 use lock::Lock;
 use stamp::Origin;

@@ -51,6 +51,26 @@ pub(super) fn run(tally: &mut Tally) {
         };
         tally.case(&format!("SoundFont with {name}"), plays_as_before(mend));
     }
+    for seed in 0..12 {
+        tally.case(&format!("SoundFont after sequence {seed}"), plays_as_before(|bank| sequence(bank, seed)));
+    }
+}
+
+/// Random edits, damage and repairs, and a last repair. An edit of a damaged bank may be refused.
+fn sequence(bank: &[u8], seed: u64) -> Result<Vec<u8>> {
+    let (mut random, mut bank) = (fastrand::Rng::with_seed(seed), bank.to_vec());
+    for _ in 0..6 {
+        let changes = [EDITS, DAMAGE, &[]][random.usize(..3)];
+        bank = match random.choice(changes) {
+            Some(&(_, change)) => write_changed("a.sf2", &bank, change).unwrap_or(bank),
+            None => repaired(&bank)?,
+        };
+    }
+    repaired(&bank)
+}
+
+fn repaired(bank: &[u8]) -> Result<Vec<u8>> {
+    write_changed("a.sf2", bank, |tree| riffkit::repair(tree).map(drop))
 }
 
 fn move_to_end(tree: &mut Tree<'_>, path: &str) -> riffkit::Result<()> {

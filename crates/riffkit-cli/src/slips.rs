@@ -1,12 +1,13 @@
 //! Stops a slip in the arguments from destroying a file.
 
-use std::io::{self, IsTerminal, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::{Result, bail};
 use riffkit::{ErrorKind, Options, Tree};
 
-use crate::context::Context;
+use crate::context::{Context, is_dash};
 use crate::output;
 use crate::terminal::{self, shown};
 
@@ -54,7 +55,7 @@ pub(crate) fn guard(context: &Context, input: &Path, path: &Path, kind: Output) 
         (_, Output::Other) if is_riff(path) => {
             bail!("{}: it is a RIFF file, and the output is none; give --force to replace it", shown(path))
         }
-        _ => ask(path),
+        _ => ask(path, is_dash(input)),
     }
 }
 
@@ -64,14 +65,17 @@ fn is_riff(path: &Path) -> bool {
     opened.map_or_else(|error| error.kind() == ErrorKind::Limit, |_| true)
 }
 
-/// A script is not asked.
-fn ask(path: &Path) -> Result<()> {
-    if !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
-        return Ok(());
-    }
+/// A script is not asked. If standard input `is_taken` by the file, the answer comes from the terminal itself.
+fn ask(path: &Path, is_taken: bool) -> Result<()> {
+    let mut keys: Box<dyn BufRead> = match File::open(if cfg!(windows) { "CONIN$" } else { "/dev/tty" }) {
+        _ if !io::stderr().is_terminal() => return Ok(()),
+        _ if io::stdin().is_terminal() => Box::new(io::stdin().lock()),
+        Ok(terminal) if is_taken => Box::new(BufReader::new(terminal)),
+        _ => return Ok(()),
+    };
     write!(io::stderr(), "riffkit: replace {}? [y/N] ", shown(path))?;
     let mut answer = String::new();
-    io::stdin().read_line(&mut answer)?;
+    keys.read_line(&mut answer)?;
     if !["y", "yes"].contains(&&*answer.trim().to_lowercase()) {
         bail!("{} is left as it was", shown(path));
     }

@@ -67,6 +67,7 @@ offer! {
         fn all_rules(self) -> Vec<&'static dyn Rules> = (self);
         fn verdict(self) -> Verdict = (self);
         fn is_foreign(self) -> bool = (self);
+        fn may_be_audio(self) -> bool = (self);
     }
     OptionsMethods for [] Options {
         fn code_page(&self) -> Option<u16> = (self);

@@ -134,6 +134,12 @@ pub fn is_damage(finding: &Finding) -> bool {
     finding.severity() == Severity::Error || crate::wave::ABOUT_AUDIO.contains(&finding.code)
 }
 
+/// What a summary of the file must not pass over: sizes that were guessed, and audio that readers leave out.
+pub fn doubts(tree: &Tree<'_>) -> Vec<Finding> {
+    let left_out = crate::wave::parts::forms(tree).flat_map(crate::wave::parts::left_out);
+    tree.findings().filter(is_damage).chain(left_out).collect()
+}
+
 /// Moves a wrapped tag behind the chunks that were added after it.
 pub(crate) fn keep_tag_last(tree: &mut Tree<'_>) -> Result<()> {
     let Some(form) = tree.top_level().last().filter(|form| form.is_edited() && !form.is_foreign()) else {
@@ -201,10 +207,11 @@ fn require_same_audio(tree: &Tree<'_>, after: &Tree<'_>) -> Result<()> {
 
 fn old_and_new_faults(tree: &Tree<'_>, after: &Tree<'_>) -> Result<Vec<Finding>> {
     // A tree that was built from nothing has no source, and may be meant to be odd.
-    let old = match tree.original() {
+    let original = match tree.original() {
         Err(error) if error.kind() == ErrorKind::NotRiff => return Ok(Vec::new()),
-        original => quick_check(&original?)?,
+        original => original?,
     };
+    let old = quick_check(&original)?;
     let mut new = quick_check(after)?;
     let remaining: HashSet<_> = new.iter().map(|finding| finding.code).collect();
     let mut known: HashSet<_> = old.iter().map(|finding| finding.code).collect();
@@ -220,7 +227,7 @@ fn old_and_new_faults(tree: &Tree<'_>, after: &Tree<'_>) -> Result<Vec<Finding>>
         fault.message += "; the result no longer shows this";
         fault.with_advice("Nothing.")
     });
-    Ok(old.chain(new).collect())
+    Ok(old.chain(new).chain(crate::wave::Shown::of(original.form())?.lost_in(after.form())?).collect())
 }
 
 fn moved_in_foreign_form(tree: &Tree<'_>, after: &Tree<'_>) -> Option<Finding> {

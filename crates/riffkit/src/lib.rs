@@ -93,7 +93,7 @@ pub use verify::{Verification, verify};
 pub mod internal {
     pub use riffkit_container::internal::{Verdict, methods};
 
-    pub use crate::gate::is_damage;
+    pub use crate::gate::{doubts, is_damage};
     pub use crate::save::{Step, abandon_saves, plan_in_place, write_reporting};
 }
 

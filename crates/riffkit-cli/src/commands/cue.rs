@@ -183,6 +183,16 @@ impl Cue {
                 let tree = context.open(&file)?;
                 slips::guard(context, &file, &labels, Output::Other)?;
                 let markers = about(&file, wave::markers(&tree))?;
+                if markers.is_empty()
+                    && !context.force
+                    && labels.metadata().is_ok_and(|old| old.is_file() && old.len() > 0)
+                {
+                    anyhow::bail!(
+                        "{} has no markers, and would wipe {}; give --force to do that",
+                        terminal::shown(&file),
+                        terminal::shown(&labels)
+                    );
+                }
                 let text = wave::export_labels(&markers, about(&file, sample_rate(&tree))?);
                 if let count @ 1.. =
                     markers.iter().filter(|marker| marker.note.is_some() || marker.text.is_some()).count()

@@ -36,6 +36,7 @@ pub(crate) struct Info {
 impl Info {
     pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
         let tally = self.paths.run(&context.options(), |Subject { name, tree, .. }| {
+            terminal::tell(name, &riffkit::internal::doubts(tree));
             let Value::Record(mut facts) = riffkit::summary(tree)? else {
                 anyhow::bail!("the summary is no record")
             };

@@ -9,7 +9,7 @@ mod tail;
 mod verdict;
 
 pub(crate) use sound::{MIN_LOST_AUDIO, Texture, WINDOW, is_other_file, is_sector_padding, texture};
-pub(crate) use tail::TailSearch;
+pub(crate) use tail::{FORM_HEAD, TailSearch, find_form};
 pub use verdict::Verdict;
 
 /// Whether a size is one that programs write when they cannot know the length yet: just under or over 2 GiB (sox,

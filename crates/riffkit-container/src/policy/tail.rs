@@ -106,3 +106,24 @@ fn may_hold_header(bytes: &[u8; GROUP + 8], high_byte: usize, highest: u8) -> bo
         any | is_chunk | ((a == b'I') & (b == b'D') & (c == b'3'))
     })
 }
+
+/// A form's header and its first chunk's ID. Samples do not spell that by chance.
+pub(crate) const FORM_HEAD: usize = 16;
+
+/// Where a form of this type and byte order first starts in `bytes`.
+pub(crate) fn find_form(bytes: &[u8], container: Container, form: FourCC) -> Option<usize> {
+    let is_form = |head: &[u8]| {
+        head[8..12] == form.0
+            && sniff::container(head).is_some_and(|other| other.endian() == container.endian())
+            && head[12..].iter().all(|byte| (b' '..=b'~').contains(byte))
+    };
+    // Without branches, so that it vectorises.
+    let may_hold = |ahead: &[u8; GROUP + FORM_HEAD]| {
+        (0..GROUP).fold(false, |any, at| {
+            any | (ahead[at + 8] == form.0[0]) & (ahead[at + 9] == form.0[1]) & (ahead[at + 10] == form.0[2])
+        })
+    };
+    let mut groups =
+        (0..bytes.len()).step_by(GROUP).filter(|&at| bytes[at..].first_chunk().is_none_or(may_hold));
+    groups.find_map(|at| Some(at + bytes[at..].windows(FORM_HEAD).take(GROUP).position(is_form)?))
+}

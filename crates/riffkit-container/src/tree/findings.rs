@@ -1,8 +1,10 @@
 //! Describes the damage that the slots record.
 
 use super::{Node, NodeKind, Shape, TOP, Tree};
+use crate::Role;
 use crate::ds64::DS64_LEN;
 use crate::policy::Verdict;
+use crate::policy::{self, Texture};
 use crate::{Code, Container, Finding, FourCC, codes};
 
 impl Tree<'_> {
@@ -56,9 +58,29 @@ impl Node<'_> {
         form.is_some_and(|form| self.tree.options.is_foreign(form.name()))
     }
 
+    /// Whether these bytes outside the forms look like samples, wherever they came from.
+    pub(crate) fn may_be_audio(self) -> bool {
+        let is_audio = |node: Node<'_>| node.entry().is_some_and(|entry| entry.role() == Role::OpenEnded);
+        if self.size() < policy::MIN_LOST_AUDIO || !self.tree.form().children().any(is_audio) {
+            return false;
+        }
+        let end = self.offset().unwrap_or(0) + self.size();
+        let mut window = vec![0; policy::WINDOW];
+        !policy::is_sector_padding(self.size(), end)
+            && (0..self.size())
+                .step_by(policy::WINDOW)
+                .map_while(|at| {
+                    let window = &mut window[..(self.size() - at).min(policy::WINDOW as u64) as usize];
+                    self.read_at(at, window).ok().filter(|()| at > 0 || !policy::is_other_file(window))?;
+                    Some(policy::texture(window))
+                })
+                .any(|texture| texture == Texture::Signal)
+    }
+
     /// Whether no form's own rules could explain the fault.
     fn is_damage_anywhere(self, fault: Code) -> bool {
         [codes::TRUNCATED, codes::SIZE_WRAPPED, codes::DS64_MISSING, codes::DS64_MISMATCH].contains(&fault)
+            || fault == codes::BAD_ID && self.parent().is_none() && !self.name().is_printable()
             || fault == codes::SIZE_PLACEHOLDER
                 && self.verdict() == Verdict::Streamed
                 && self.kind() == NodeKind::Form

@@ -43,6 +43,13 @@ impl Walker<'_, '_> {
     /// The end of audio whose size leads nowhere.
     fn searched_end(&mut self, header: Header, is_unfilled: bool, frame: &Frame) -> u64 {
         let (start, end) = (header.start(), header.end());
+        if let Some(take) = self.next_take(start + 1, frame) {
+            if frame.soft < self.len && !self.is_form_or_tag(frame.soft) {
+                self.cut_at = take;
+            }
+            let next = self.chunks_behind_audio(start, take, frame);
+            return if !is_unfilled && (end..end + MAX_STRAY).contains(&next) { end } else { next };
+        }
         let is_closed = frame.soft > start && self.is_form_or_tag(frame.soft);
         let stop = if is_closed || !is_unfilled && end <= frame.soft { frame.soft } else { frame.hard };
         let mut next = self.chunks_behind_audio(start, stop, frame);
@@ -74,15 +81,37 @@ impl Walker<'_, '_> {
         {
             return end;
         }
-        let next = self.chunks_behind_audio(end, self.len, frame);
+        let stop = self.next_take(end, frame).unwrap_or(self.len);
+        let next = self.chunks_behind_audio(end, stop, frame);
         if !self.holds_audio(header.start(), end..next) {
             return end;
+        }
+        // A file that was cut off, with another joined on, has a size that leads into that one's audio.
+        if let Some(take) = self.next_take(header.start() + 1, frame).filter(|&take| take < end) {
+            self.cut_at = take;
+            return take;
         }
         if self.starts_chunk(next, frame) {
             return next;
         }
         self.unfinished_end = Some(next);
         end
+    }
+
+    /// Where another file of this form starts, as when takes that were never closed are joined end to end.
+    fn next_take(&mut self, from: u64, frame: &Frame) -> Option<u64> {
+        let (to, form) =
+            (self.len.min(from.saturating_add(self.options.limits().chunk_bytes)), frame.scope.form);
+        for at in (from..to).step_by(BLOCK as usize).filter(|_| frame.outer.is_none()) {
+            self.take_budget = self.take_budget.checked_sub(BLOCK.min(to - at))?;
+            let block =
+                self.probe.slice(at, (BLOCK + policy::FORM_HEAD as u64 - 1).min(self.len - at) as usize);
+            if let Some(offset) = policy::find_form(block, self.container, form) {
+                self.take_budget += BLOCK.min(to - at).saturating_sub(offset as u64);
+                return Some(at + offset as u64);
+            }
+        }
+        None
     }
 
     fn starts_chunk(&mut self, at: u64, frame: &Frame) -> bool {

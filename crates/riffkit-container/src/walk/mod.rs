@@ -86,6 +86,10 @@ struct Walker<'w, 's> {
     special: IdFilter,
     /// How many more bytes may be searched for chunks behind audio; it keeps the walk linear.
     search_budget: u64,
+    /// The same for searches for another form.
+    take_budget: u64,
+    /// Where the present form was cut off, whatever its size says.
+    cut_at: u64,
     /// Where the audio ends that goes on behind the form being walked.
     unfinished_end: Option<u64>,
     slots: Slots,
@@ -116,6 +120,8 @@ impl<'w, 's> Walker<'w, 's> {
             promised_end: 0,
             special,
             search_budget: len.saturating_mul(4),
+            take_budget: len.saturating_mul(4),
+            cut_at: u64::MAX,
             unfinished_end: None,
             slots: Slots::new(),
         };
@@ -168,6 +174,7 @@ impl<'w, 's> Walker<'w, 's> {
             trusted: false,
         };
         let end = self.children(header.at + 12, &frame)?;
+        self.cut_at = u64::MAX;
         let size = end - header.start();
         let has_pad =
             size % 2 == 1 && end < self.len && self.unfinished_end.is_none() && !self.is_form_or_tag(end);
@@ -195,7 +202,10 @@ impl<'w, 's> Walker<'w, 's> {
 
     /// Walks the chunks from `at`, and returns where the list really ends.
     fn children(&mut self, mut at: u64, frame: &Frame) -> Result<u64> {
-        while self.unfinished_end.is_none() && (at < frame.soft || self.continues_past_size(at, frame)) {
+        while self.unfinished_end.is_none()
+            && at < self.cut_at
+            && (at < frame.soft || self.continues_past_size(at, frame))
+        {
             // Where the size is in doubt, a tag is never a chunk, however much it looks like one.
             if frame.soft != frame.declared_end && self.is_tag(at) {
                 break;

@@ -54,6 +54,13 @@ pub(super) fn holder(
         // From a file that has these chunks with no list around them.
         contents.splice(..0, name.0);
     }
+    if let Some(own) =
+        contents.first_chunk().map(FourCC::from).filter(|&own| id == FourCC::LIST && own != name)
+    {
+        return Err(invalid(format!(
+            "the new contents are not those of a list {name:?}: they start with {own:?}"
+        )));
+    }
     let file = alone_in_a_form(tree, NewChunk::bytes(id, contents.clone()))?;
     let trial = Tree::from_slice(&file, tree.options().clone().judging_all_forms());
     let fault = trial.as_ref().map_or_else(|error| Some(error.message().to_owned()), first_fault);

@@ -44,6 +44,9 @@ fn plan<'t>(node: Node<'t>, steps: &mut Vec<(Node<'t>, Strip)>) {
             Verdict::Trailing if node.is_foreign() => {
                 Strip::Needed("no table describes the form, which may need these bytes")
             }
+            Verdict::Trailing if node.may_be_audio() => {
+                Strip::Needed("these bytes may be audio; `riffkit chunk remove` takes them, if they are not")
+            }
             Verdict::LeadingTag | Verdict::TrailingTag | Verdict::Trailing => Strip::Remove,
             _ => Strip::Keep,
         },

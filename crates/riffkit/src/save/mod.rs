@@ -118,6 +118,7 @@ impl Document {
         let lock = Lock::take(&path)?;
         lock.require_stamp(&self.origin.stamp)?;
         let steps = plan_in_place(&Tree::open(&path, self.tree.options().clone())?, &self.tree)?;
+        let shown = crate::wave::Shown::of(self.tree.reread()?.form())?;
         let mut file = lock.for_writing()?;
         for step in &steps {
             file.seek(SeekFrom::Start(step.offset))?;
@@ -134,6 +135,7 @@ impl Document {
         let late = in_place::late_names(&self.tree);
         self.reopen(&path)?;
         in_place::notify_late_chunks(&mut self.tree, &late);
+        shown.lost_in(self.tree.form())?.into_iter().for_each(|notice| self.tree.notify(notice));
         Ok(())
     }
 

@@ -15,6 +15,7 @@ mod outdated;
 pub(crate) mod parts;
 mod reader;
 mod rules;
+mod shadowed;
 mod slots;
 mod spec;
 mod timeline;
@@ -35,6 +36,7 @@ pub use writer::{Writer, WriterBuilder};
 
 pub use crate::check::check_digest;
 use crate::{Code, codes};
+pub(crate) use shadowed::Shown;
 
 /// The warnings that mean that samples are left out, or may be wrong.
 pub(crate) const ABOUT_AUDIO: [Code; 8] = [

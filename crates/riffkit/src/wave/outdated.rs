@@ -33,6 +33,20 @@ pub(super) fn outdated(form: Node<'_>, change: Change) -> Result<Vec<Finding>> {
     Ok(findings)
 }
 
+/// What still describes the old audio, if an edit has put other bytes in its place.
+pub(super) fn after_new_audio(form: Node<'_>) -> Result<Vec<Finding>> {
+    if form.offset().is_none() || !form.child(b"data").is_some_and(Node::is_edited) {
+        return Ok(Vec::new());
+    }
+    let measured =
+        [b"PEAK", b"MD5 "].into_iter().filter_map(|id| form.child(id)).filter(|chunk| !chunk.is_edited());
+    let mut findings: Vec<_> = measured
+        .map(|chunk| Finding::new(codes::OUT_OF_DATE, chunk, "it describes the audio as it was"))
+        .collect();
+    findings.extend(outdated(form, Change::Length)?);
+    Ok(findings)
+}
+
 fn in_bext(bext: &Bext, change: Change) -> Option<&'static str> {
     let loudness = [
         bext.loudness_value,

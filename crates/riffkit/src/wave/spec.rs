@@ -171,6 +171,19 @@ impl Spec {
         }
     }
 
+    /// Why ffmpeg or libsndfile will refuse audio of this kind, if they will.
+    pub(super) fn why_refused(&self) -> Option<String> {
+        let channels = self.channels;
+        match self.encoding {
+            Encoding::ImaAdpcm | Encoding::MsAdpcm if channels > 2 => {
+                Some(format!("ffmpeg and libsndfile read 2 channels of ADPCM at most, not {channels}"))
+            }
+            _ => {
+                (channels > 1024).then(|| format!("libsndfile reads 1,024 channels at most, not {channels}"))
+            }
+        }
+    }
+
     /// Those that a plain header implies.
     fn usual_speakers(&self) -> Speakers {
         let usual = [0x4, 0x3].get(usize::from(self.channels).wrapping_sub(1));

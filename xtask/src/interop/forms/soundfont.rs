@@ -61,7 +61,8 @@ fn sequence(bank: &[u8], seed: u64) -> Result<Vec<u8>> {
     let (mut random, mut bank) = (fastrand::Rng::with_seed(seed), bank.to_vec());
     for _ in 0..6 {
         let changes = [EDITS, DAMAGE, &[]][random.usize(..3)];
-        bank = match random.choice(changes) {
+        // A full comment has no room for the text that repair moves there, so the damage would stay.
+        bank = match random.choice(changes).filter(|change| change.0 != "the longest comment") {
             Some(&(_, change)) => write_changed("a.sf2", &bank, change).unwrap_or(bank),
             None => repaired(&bank)?,
         };

@@ -26,7 +26,10 @@ impl<R: Read> StreamReader<R> {
             return self.open().map(Some);
         }
         let (code, message) = match ahead.len() {
-            _ if is_chunk => return self.open().map(Some),
+            _ if is_chunk => {
+                self.is_past_audio = true;
+                return self.open().map(Some);
+            }
             0 => return self.next_chunk(),
             _ if sniff::id3v2_len(ahead).is_some() || !is_inside && sniff::starts_with_tag(ahead) => {
                 (codes::TRAILING_TAG, "a tag follows the form")
@@ -38,7 +41,13 @@ impl<R: Read> StreamReader<R> {
                 && !policy::is_other_file(rest)
                 && matches!(policy::texture(ahead), Texture::Signal | Texture::Random) =>
             {
-                (codes::AUDIO_UNFINISHED, "these bytes look like the rest of the audio, and are left out")
+                match self.is_past_audio {
+                    true => (codes::TRAILING_BYTES, "bytes follow the form"),
+                    false => (
+                        codes::AUDIO_UNFINISHED,
+                        "these bytes look like the rest of the audio, and are left out",
+                    ),
+                }
             }
             SIGHT.. if !policy::is_other_file(rest) => (
                 codes::PIPE_UNCERTAIN,

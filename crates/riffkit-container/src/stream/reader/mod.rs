@@ -72,6 +72,8 @@ pub struct StreamReader<R> {
     current: Option<Open>,
     findings: Vec<Finding>,
     is_exhausted: bool,
+    /// Whether a chunk has followed the audio, which so was finished.
+    is_past_audio: bool,
 }
 
 impl<R: Read> StreamReader<R> {
@@ -99,6 +101,7 @@ impl<R: Read> StreamReader<R> {
             current: None,
             findings,
             is_exhausted: false,
+            is_past_audio: false,
         };
         if start > 0 {
             this.report(codes::LEADING_TAG, 0, format!("{start} bytes of ID3 tag precede the form"))?;

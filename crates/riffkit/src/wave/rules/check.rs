@@ -107,11 +107,6 @@ fn oddities(layout: &Layout) -> impl Iterator<Item = (Code, String)> {
             "a block has more frames than the header can state".to_owned(),
         ),
         (
-            spec.channels > 1024,
-            codes::RARE_FORMAT,
-            format!("libsndfile reads 1,024 channels at most, not {}", spec.channels),
-        ),
-        (
             speakers > spec.channels.into(),
             codes::SPEAKER_MASK,
             format!("{speakers} speakers for {} channels", spec.channels),
@@ -121,6 +116,7 @@ fn oddities(layout: &Layout) -> impl Iterator<Item = (Code, String)> {
     ]
     .into_iter()
     .filter_map(|(applies, code, message)| applies.then_some((code, message)))
+    .chain(spec.why_refused().map(|why| (codes::RARE_FORMAT, why)))
 }
 
 pub(super) fn fact_fault(form: Node<'_>, layout: &Layout) -> Result<Option<Finding>> {

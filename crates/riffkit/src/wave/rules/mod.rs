@@ -6,6 +6,7 @@ mod format;
 mod repair;
 mod summary;
 
+use super::outdated::after_new_audio;
 use riffkit_container::internal;
 use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
@@ -43,9 +44,10 @@ impl Rules for WaveRules {
     }
 
     fn tidy(&self, tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
-        if let Some(notice) = hidden_id3(tree.node(form)).filter(|notice| !tree.notices().contains(notice)) {
-            tree.notify(notice);
-        }
+        let mut notices = after_new_audio(tree.node(form))?;
+        notices.extend(hidden_id3(tree.node(form)));
+        notices.retain(|notice| !tree.notices().contains(notice));
+        notices.into_iter().for_each(|notice| tree.notify(notice));
         layout().tidy(tree, form)
     }
 

@@ -30,6 +30,7 @@ pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Re
         count_frames(tree, form, &layout, repairs)?;
     }
     mend_peaks(tree, form, &layout, repairs)?;
+    measure_recovered(tree, form, &layout, repairs)?;
     // A frame may go on in the next part, and a wrapped file's header is no frames at all.
     if parts::audio_chunks(tree.node(form)).nth(1).is_some() || parts::is_wrapped(tree.node(audio))? {
         return Ok(());
@@ -62,6 +63,28 @@ fn mend_peaks(
     };
     repairs.push(Repair::new(finding, action?));
     Ok(())
+}
+
+/// A recorder that stopped early wrote the peaks of its last checkpoint, or none.
+fn measure_recovered(
+    tree: &mut Tree<'_>,
+    form: NodeHandle,
+    layout: &Layout,
+    repairs: &mut Vec<Repair>,
+) -> Result<()> {
+    let (node, audio) = (tree.node(form), tree.node(layout.audio));
+    let is_recovered = audio.offset().is_none() || audio.is_edited();
+    let Some(chunk) = node.child(b"PEAK").filter(|_| is_recovered && layout.codec.is_known()) else {
+        return Ok(());
+    };
+    let Some(old) = chunk.try_decode::<Peaks>()? else { return Ok(()) };
+    let peaks = Measurements::of_stored(tree, layout)?.peaks();
+    if peaks.iter().zip(&old.peaks.items).all(|(new, old)| (new.value - old.value).abs() < 1e-4) {
+        return Ok(());
+    }
+    let finding = Finding::new(codes::OUT_OF_DATE, chunk, "these are not the peaks of all the audio");
+    repairs.push(Repair::new(finding, "measured the audio again"));
+    tree.set(chunk.handle(), &Peaks { peaks: peaks.into(), ..old })
 }
 
 fn count_frames(

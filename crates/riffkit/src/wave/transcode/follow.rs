@@ -28,6 +28,8 @@ pub(super) fn follow(
         findings.extend(outdated(tree.form(), Change::Encoding)?);
         let lost = old.codec.spec.lost_in(format).zip(format_chunk(tree.form()));
         findings.extend(lost.map(|(why, chunk)| Finding::new(codes::DROPPED, chunk, why)));
+        findings
+            .extend(codec.spec.why_refused().map(|why| Finding::new(codes::RARE_FORMAT, tree.form(), why)));
         scale_level(tree, old.codec.spec.encoding, codec.spec.encoding, findings)?;
     } else if recording.parts.len() > 1 && codec.frames_per_block != 1 {
         let message =

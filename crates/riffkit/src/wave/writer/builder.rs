@@ -121,6 +121,7 @@ impl WriterBuilder {
         };
         patches.iter().for_each(|(at, bytes)| header[*at as usize..][..bytes.len()].copy_from_slice(bytes));
         sink.write(&header)?;
+        let refused = codec.spec.why_refused().map(|why| Finding::new(codes::RARE_FORMAT, tree.form(), why));
         Ok(Writer {
             sink,
             encoder: Encoder::new(codec),
@@ -130,7 +131,7 @@ impl WriterBuilder {
             promised: self.frames,
             tail,
             measured: None,
-            notices: lost.into_iter().chain(tree.notices().iter().cloned()).collect(),
+            notices: lost.into_iter().chain(refused).chain(tree.notices().iter().cloned()).collect(),
         })
     }
 }

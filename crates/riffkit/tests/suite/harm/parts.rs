@@ -188,3 +188,43 @@ fn stripping_keeps_every_part_and_what_the_codec_needs() {
         reviewed(&wave("fmt(166H, 1, 8, 8, 1, 8) seek(1) priv(1) iXML(1) data(1)"), edit::strip).unwrap();
     assert_eq!((order(&file), notices), ("fmt seek priv data".into(), vec!["kept"; 2]));
 }
+
+#[test]
+fn the_header_of_a_second_crashed_take_never_becomes_samples() {
+    let samples_text = "1000 -2000 3000 -4000 ".repeat(100);
+    let crashed = |size: u32| {
+        build(&format!("RIFF[{}]('WAVE' fmt(1, 1, 8, 16, 2, 16) data[{size}]({samples_text}))", 36 + size))
+    };
+    let one = samples::<i16>(&crashed(800));
+    // No size, a checkpoint, and a size that reaches into the second take or past it.
+    for size in [0, 200, 1000, 5000] {
+        for second in [0, 800] {
+            let both = repaired(&[crashed(size), crashed(second)].concat());
+            assert!(samples::<i16>(&joined(&both).unwrap().0) == one.repeat(2), "{size} and {second}");
+        }
+    }
+}
+
+#[test]
+fn stripping_keeps_what_may_be_audio_behind_a_finished_file() {
+    let file = [take("LIST('INFO' INAM(\"x\"Z))"), [1, 2, 3, 200].repeat(101)].concat();
+    let (stripped, notices) = reviewed(&file, edit::strip).unwrap();
+    assert!(stripped.ends_with(&[1, 2, 3, 200].repeat(101)) && notices.contains(&"kept"), "{notices:?}");
+    let with_text = [take(""), b"private words ".repeat(30)].concat();
+    assert_same(&reviewed(&with_text, edit::strip).unwrap().0, &take(""));
+}
+
+#[test]
+fn peaks_follow_recovered_audio_and_new_audio_outdates_them() {
+    let head = "'WAVE' fmt(1, 1, 8, 16, 2, 16) PEAK(1L 0L 0.25F 0L)";
+    let rest = "16384 -3 500 7 ".repeat(60);
+    for text in [format!("RIFF({head} data(8192)) {rest}"), format!("RIFF[0]({head} data[0](8192 {rest}))")] {
+        let peaks = riffkit::parse(&repaired(&build(&text))).unwrap().get::<wave::Peaks>().unwrap().peaks;
+        assert_eq!((peaks.items[0].value, peaks.items[0].frame), (0.5, 1));
+    }
+    let file = build(&format!("RIFF({head} data(8192) MD5(0C*16))"));
+    assert_eq!(
+        reviewed(&file, |tree| edit::put_bytes(tree, "data", vec![0; 2])).unwrap().1,
+        ["out-of-date"; 2]
+    );
+}

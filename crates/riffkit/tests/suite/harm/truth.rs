@@ -35,3 +35,19 @@ fn many_damaged_forms_are_all_repaired() {
     let file = damaged.repeat(10_000);
     assert!(repaired(&file) == repaired(&damaged).repeat(10_000));
 }
+
+#[test]
+fn a_wiped_form_type_is_no_foreign_form() {
+    let mut file = crate::support::take("");
+    file[8..12].fill(0);
+    assert!(crate::support::faults(&file).contains(&"bad-id"));
+}
+
+#[test]
+fn adpcm_that_other_programs_refuse_is_noticed() {
+    let file = crate::support::build("RIFF('WAVE' fmt(1, 3, 8, 48, 6, 16) data(0*30))");
+    let conversion = riffkit::Conversion::new().encoding(riffkit::wave::Encoding::ImaAdpcm);
+    let (file, notices) = super::converted(&file, conversion).unwrap();
+    let findings = riffkit::check(&riffkit::parse(&file).unwrap()).unwrap();
+    assert!(notices.contains(&"rare-format") && crate::support::names(&findings).contains(&"rare-format"));
+}

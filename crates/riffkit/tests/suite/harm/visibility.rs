@@ -107,3 +107,23 @@ fn a_fault_that_any_edit_brings_in_is_reported() {
         ["missing-chunk"]
     );
 }
+
+#[test]
+fn a_list_of_another_type_does_not_replace_one() {
+    let file = crate::support::take("LIST('adtl') LIST('INFO' INAM(\"x\"Z))");
+    let error = super::reviewed(&file, |tree| {
+        riffkit::edit::put_bytes(tree, "adtl", b"INFOINAM\x02\0\0\0y\0".into())
+    });
+    assert!(error.unwrap_err().message().contains("start with 'INFO'"));
+}
+
+#[test]
+fn a_comment_that_takes_the_place_of_the_description_in_ffmpeg_is_noticed() {
+    let set =
+        |file: &[u8], key, value| super::reviewed(file, |tree| riffkit::tags::set(tree, key, value)).unwrap();
+    let (described, notices) = set(&crate::support::take(""), "bext.description", "Scene 12");
+    assert_eq!(notices, [""; 0]);
+    assert_eq!(set(&described, "ICMT", "Scene 12").1, [""; 0]);
+    let (commented, notices) = set(&described, "ICMT", "hello");
+    assert_eq!((notices, set(&commented, "INAM", "x").1), (vec!["hidden"], vec![]));
+}

@@ -16,6 +16,9 @@ const FIXTURES: &str = "snapshots/fixtures";
 /// Enough seeds for every alternative in a schema to come up.
 const SEEDS: u64 = 400;
 
+/// The schemas that are not built in.
+const EXAMPLES: [&str; 3] = ["cdda", "gobl", "qcp"];
+
 type Files = BTreeMap<PathBuf, Vec<u8>>;
 
 pub(crate) fn run(only_check: bool) -> Result<()> {
@@ -58,7 +61,7 @@ fn stem(path: &Path) -> String {
 /// The schemas that are built in: the common one, WAVE, and the other forms.
 fn schema_files() -> Vec<PathBuf> {
     let mut paths = files_in("schemas");
-    paths.retain(|path| stem(path) != "gobl");
+    paths.retain(|path| !EXAMPLES.contains(&&*stem(path)));
     paths.sort_by_key(|path| (stem(path) != "common", stem(path) != "wave"));
     paths
 }

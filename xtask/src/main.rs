@@ -3,6 +3,7 @@
 mod fixtures;
 mod fuzz;
 mod interop;
+mod outside;
 mod targets;
 mod tools;
 
@@ -19,6 +20,10 @@ enum Task {
         #[arg(long)]
         check: bool,
     },
+    /// Compile and test the module that each schema generates, outside the workspace
+    Codegen,
+    /// Run the commands and the code of docs/guide.md
+    Guide,
     /// Run fuzz targets, and keep each failure as a regression file
     Fuzz(fuzz::Campaign),
     /// Exchange files with sox, ffmpeg, libsndfile, exiftool and the WebP tools
@@ -43,6 +48,8 @@ fn main() -> Result<()> {
     std::env::set_current_dir(tools::root())?;
     match Task::parse() {
         Task::Fixtures { check } => fixtures::run(check),
+        Task::Codegen => outside::codegen(),
+        Task::Guide => outside::guide(),
         Task::Fuzz(campaign) => campaign.run(),
         Task::Interop { large } => interop::run(large),
         Task::Targets { names } => targets::run(&names),

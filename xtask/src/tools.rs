@@ -39,7 +39,7 @@ pub(crate) fn build_riffkit() -> Result<PathBuf> {
 }
 
 /// Every file under a folder, in order.
-pub(crate) fn files_in(folder: &str) -> Vec<PathBuf> {
+pub(crate) fn files_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
     let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
     entries.filter(|entry| entry.file_type().is_file()).map(walkdir::DirEntry::into_path).collect()
 }

@@ -16,11 +16,15 @@ mod macros;
 // Which of these helpers are used depends on the forms that are compiled in.
 #[cfg_attr(not(feature = "all-forms"), allow(dead_code))]
 mod checks;
+#[doc(hidden)]
+pub mod complete;
 #[cfg_attr(not(feature = "all-forms"), allow(dead_code))]
 mod words;
 
 pub mod common;
 pub mod field;
+#[cfg(all(feature = "arbitrary", feature = "serde"))]
+pub mod generated;
 pub mod text;
 pub mod wave;
 

@@ -157,7 +157,7 @@ pub(crate) fn ordered<const N: usize>(mut bytes: [u8; N], endian: binrw::Endian)
 }
 
 /// Each field is its name, whether it is a single flag, and its value.
-pub(crate) fn write_flags(f: &mut std::fmt::Formatter<'_>, fields: &[(&str, bool, u32)]) -> std::fmt::Result {
+pub(crate) fn write_flags(f: &mut std::fmt::Formatter<'_>, fields: &[(&str, bool, u64)]) -> std::fmt::Result {
     let set = fields.iter().filter(|&&(.., value)| value != 0);
     let names: Vec<_> = set
         .map(|&(name, is_flag, value)| if is_flag { name.to_owned() } else { format!("{name}={value}") })

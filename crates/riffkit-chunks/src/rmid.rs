@@ -1,5 +1,6 @@
 //! MIDI in RIFF. An embedded SoundFont or DLS bank is a nested form, typed by its own table.
 
+use crate::complete::{USUAL_TAGS, name_tags, settle};
 use binrw::binrw;
 use riffkit_container::{
     Bytes, Endian, FourCC, Node, NodeHandle, NodeKind, Payload, Place, Result, Rules, Strip, Tree, Value,
@@ -41,6 +42,10 @@ structs! {
 struct RmidRules;
 
 impl Rules for RmidRules {
+    fn complete(&self, tree: &mut Tree<'_>, _: NodeHandle) -> Result<()> {
+        name_tags(tree, &USUAL_TAGS).and_then(|()| settle(self, tree))
+    }
+
     fn summary(&self, form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
         let mut fields = Vec::new();
         let mut header = [0; 14];

@@ -68,6 +68,7 @@ enum Command {
     Print(text::Print),
     Build(text::Build),
     Generate(text::Generate),
+    Codegen(text::Codegen),
     /// Print a script that completes riffkit's arguments in a shell
     #[command(
         after_help = "Example:\n  riffkit completions bash > ~/.local/share/bash-completion/completions/riffkit"
@@ -97,6 +98,7 @@ fn run(command: Command, context: &Context) -> anyhow::Result<Outcome> {
         Command::Print(command) => command.run(context),
         Command::Build(command) => command.run(context),
         Command::Generate(command) => command.run(context),
+        Command::Codegen(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "riffkit", &mut script);

@@ -47,4 +47,5 @@ crate::declare_codes! {
     KEPT = Warning "kept",
         "Stripping had to keep something that may be private.", "Look at it with `riffkit dump` before you share the file.";
     SCHEMA_MISMATCH = Error "schema-mismatch", "The file does not follow the schema.", "Correct the file or the schema.";
+    SCHEMA_RULE = Error "schema-rule", "A value breaks one of the schema's rules.", "Correct the value or the rule.";
 }

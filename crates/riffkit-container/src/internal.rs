@@ -68,6 +68,7 @@ offer! {
         fn verdict(self) -> Verdict = (self);
         fn is_foreign(self) -> bool = (self);
         fn may_be_audio(self) -> bool = (self);
+        fn previous_sibling(self) -> Option<Self> = (self);
     }
     OptionsMethods for [] Options {
         fn code_page(&self) -> Option<u16> = (self);

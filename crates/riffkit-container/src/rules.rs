@@ -38,6 +38,15 @@ pub trait Rules: Sync {
         Ok(())
     }
 
+    /// Makes a file from a schema's generator into one that the form's readers take, by filling in what a schema cannot
+    /// state: digests, peaks, indexes, a codec's own headers. The default leaves it as it is.
+    ///
+    /// # Errors
+    /// If the file is too far from a true one of its form. It is then used as it was.
+    fn complete(&self, tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
+        Ok(())
+    }
+
     /// New payloads, of unchanged length, for the chunks that hold offsets. Called when an edited tree is written;
     /// offsets in the tree itself always refer to the source.
     ///

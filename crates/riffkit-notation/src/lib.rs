@@ -1,7 +1,7 @@
 //! The two notations of the RIFF specification, as working languages. Most programs use them through `riffkit`.
 //!
 //! - [`Notation`] builds a file from the notation for samples, and prints any file in it.
-//! - [`Schema`] reads the notation for forms, and then checks, names and generates files.
+//! - [`Schema`] reads the notation for forms, and then checks, names and generates files, and writes Rust for them.
 //!
 //! ```
 //! use std::io::Cursor;
@@ -23,7 +23,13 @@ mod schema;
 use std::io::{Read, Seek, Write};
 
 use riffkit_container::{Limits, Result, Tree};
-pub use schema::Schema;
+pub use schema::{Generated, Generator, Schema};
+
+/// What `riffkit-testkit` needs. Not part of the stable API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::schema::{change_field, mend_fields};
+}
 
 /// Converts between files and the notation for samples. Both directions stream, in constant memory.
 #[derive(Clone, Copy, Debug, Default)]

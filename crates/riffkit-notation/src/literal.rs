@@ -20,6 +20,7 @@ const SUFFIXES: &[(&str, Number, u32)] = &[
     ("CH", Number::Unsigned(1), 16),
     ("LH", Number::Unsigned(4), 16),
     ("QH", Number::Unsigned(8), 16),
+    ("WH", Number::Unsigned(2), 16),
     ("H", Number::Unsigned(2), 16),
     ("C", Number::Unsigned(1), 10),
     ("W", Number::Unsigned(2), 10),
@@ -42,6 +43,39 @@ impl Number {
     pub(crate) fn width(self) -> usize {
         let (Self::Unsigned(width) | Self::Signed(width) | Self::Float(width)) = self;
         width.into()
+    }
+
+    /// The whole numbers that it can hold; for a float, those that it holds exactly.
+    pub(crate) fn range(self) -> std::ops::RangeInclusive<i128> {
+        let bits = 8 * self.width();
+        match self {
+            Self::Unsigned(_) => 0..=(1 << bits) - 1,
+            Self::Signed(_) => -1 << (bits - 1)..=(1 << (bits - 1)) - 1,
+            Self::Float(4) => -1 << 24..=1 << 24,
+            Self::Float(_) => -1 << 53..=1 << 53,
+        }
+    }
+
+    /// The whole number that these bits are. A float loses its fraction, and NaN is out of every range.
+    pub(crate) fn integer(self, bits: u64) -> i128 {
+        let spare = 64 - 8 * self.width();
+        let float = match self {
+            Self::Unsigned(_) => return bits.into(),
+            Self::Signed(_) => return ((bits << spare) as i64 >> spare).into(),
+            Self::Float(4) => f32::from_bits(bits as u32).into(),
+            Self::Float(_) => f64::from_bits(bits),
+        };
+        if float.is_nan() { i128::MIN } else { float as i128 }
+    }
+
+    /// The bytes of a whole number, which wraps if it is out of range.
+    pub(crate) fn encode(self, value: i128, endian: Endian) -> Vec<u8> {
+        let bits = match self {
+            Self::Float(4) => (value as f32).to_bits().into(),
+            Self::Float(_) => (value as f64).to_bits(),
+            _ => value as u64,
+        };
+        ordered(&bits.to_le_bytes()[..self.width()], endian)
     }
 
     pub(crate) fn bits(bytes: &[u8], endian: Endian) -> u64 {

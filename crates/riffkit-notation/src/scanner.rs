@@ -21,6 +21,13 @@ pub(crate) struct Mark {
     pub(crate) offset: u64,
 }
 
+impl Mark {
+    /// The column, counted in bytes.
+    pub(crate) fn column(self) -> u64 {
+        self.offset - self.line_start + 1
+    }
+}
+
 pub(crate) struct Scanner<'r> {
     reader: Utf8Reader<&'r mut dyn Read>,
     buffer: Vec<u8>,
@@ -113,15 +120,40 @@ impl<'r> Scanner<'r> {
                 // A no-break space, which text copied from a web page is full of.
                 [0xc2, 0xa0, ..] => self.skip(2),
                 [b'\n' | b'\r', ..] => self.advance(),
-                [b'/', b'/', ..] => {
-                    while self.peek().is_some_and(|byte| !b"\r\n".contains(&byte)) {
-                        self.skip(1);
-                    }
-                }
+                [b'/', b'/', ..] => self.line_comment(),
                 [b'/', b'*', ..] => self.block_comment()?,
                 [byte, ..] => return Ok(Some(byte)),
                 [] => return self.failure.take().map_or(Ok(None), Err),
             }
+        }
+    }
+
+    /// Passes over white space and comments, but no comma; and no line end unless `crosses_lines`.
+    pub(crate) fn skip_blanks(&mut self, crosses_lines: bool) -> Result<()> {
+        loop {
+            match *self.ahead(2) {
+                [b' ' | b'\t', ..] => self.skip(1),
+                [0xc2, 0xa0, ..] => self.skip(2),
+                [b'\n' | b'\r', ..] if crosses_lines => self.advance(),
+                [b'/', b'/', ..] => self.line_comment(),
+                [b'/', b'*', ..] => self.block_comment()?,
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    /// A stretch of the text that has just been passed, on one line and safe to show.
+    pub(crate) fn quote(&self, range: std::ops::Range<u64>) -> String {
+        let place = |offset: u64| offset.saturating_sub(self.dropped) as usize;
+        let text = String::from_utf8_lossy(
+            self.buffer.get(place(range.start)..place(range.end)).unwrap_or_default(),
+        );
+        text.split_whitespace().collect::<Vec<_>>().join(" ").replace(|letter| !is_plain(letter), "?")
+    }
+
+    fn line_comment(&mut self) {
+        while self.peek().is_some_and(|byte| !b"\r\n".contains(&byte)) {
+            self.skip(1);
         }
     }
 
@@ -188,7 +220,7 @@ impl<'r> Scanner<'r> {
     pub(crate) fn error(&mut self, mark: Mark, message: impl Into<String>) -> Error {
         const CONTEXT: usize = 60;
         let mut message = message.into();
-        let mut column = mark.offset - mark.line_start + 1;
+        let mut column = mark.column();
         self.ahead(4 * CONTEXT);
         if let Some(at) = mark.offset.checked_sub(self.dropped) {
             let (before, after) = self.buffer.split_at(at as usize);

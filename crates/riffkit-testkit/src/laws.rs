@@ -26,19 +26,20 @@ pub(crate) fn assert_same_bytes(actual: &[u8], expected: &[u8], what: &str) {
     }
 }
 
-/// Law 1: any file that parses writes back byte for byte, from a slice and from a seekable source alike.
-/// Each typed chunk in it must keep law 2, and the forward-only reader must get through it.
+/// Law 1 alone: any file that parses writes back byte for byte. Returns its tree.
+///
+/// It is many times cheaper than [`bytes`], and so makes the better target for the container itself.
 ///
 /// # Panics
-/// If a law is broken.
-pub fn bytes(options: &Options, input: &[u8]) {
+/// If the law is broken.
+pub fn round_trip<'a>(options: &Options, input: &'a [u8]) -> Option<Tree<'a>> {
     let tree = match Tree::from_slice(input, options.clone()) {
         Ok(tree) => tree,
         Err(error) => {
             let has_header = input.len() >= 12
                 && [b"RIFF", b"RIFX", b"RF64", b"BW64"].iter().any(|id| input.starts_with(*id));
             assert!(!has_header || error.kind() == ErrorKind::Limit, "a RIFF file was refused: {error}");
-            return;
+            return None;
         }
     };
     assert_same_bytes(
@@ -46,6 +47,16 @@ pub fn bytes(options: &Options, input: &[u8]) {
         input,
         "parse then write changed the file",
     );
+    Some(tree)
+}
+
+/// Law 1: any file that parses writes back byte for byte, from a slice and from a seekable source alike.
+/// Each typed chunk in it must keep law 2, and the forward-only reader must get through it.
+///
+/// # Panics
+/// If a law is broken.
+pub fn bytes(options: &Options, input: &[u8]) {
+    let Some(tree) = round_trip(options, input) else { return };
     let seekable = Tree::from_reader(Cursor::new(input), options.clone()).expect("it parsed from a slice");
     assert_same_bytes(
         &seekable.to_vec().expect("a parsed tree can be written"),

@@ -3,8 +3,9 @@
 //! | You want | Use |
 //! |---|---|
 //! | A named test per chunk type and byte order | [`round_trip_tests!`] |
+//! | A snapshot of each of your files | [`snapshot_tests!`] |
 //! | The body of a fuzz target | [`laws`] |
-//! | Better inputs for any RIFF parser under libFuzzer | [`mutate`], [`dictionary`] |
+//! | Better inputs for any RIFF parser under libFuzzer | [`Mutator`], [`dictionary`] |
 //! | A seeded property test of your own | [`for_each_seed`] |
 //!
 //! Every check panics on failure, with a diff, as both `cargo test` and libFuzzer expect.
@@ -13,15 +14,21 @@ pub mod laws;
 mod model;
 mod mutator;
 mod seeded;
+#[cfg(feature = "snapshots")]
+mod snapshot;
 
 pub use arbitrary;
-pub use mutator::{dictionary, mutate};
+pub use mutator::{Mutator, dictionary, mutate};
 pub use seeded::for_each_seed;
+#[cfg(feature = "snapshots")]
+pub use snapshot::describe;
 
 /// What the macros need. Not part of the stable API.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::seeded::check_chunk_type;
+    #[cfg(feature = "snapshots")]
+    pub use crate::snapshot::{Glob, insta};
     pub use riffkit_container::{Endian, Form};
 }
 

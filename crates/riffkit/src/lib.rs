@@ -38,7 +38,8 @@
 //! | `ani`, `avi`, `bnd`, `dls`, `pal`, `rdib`, `rmid`, `rmmp`, `soundfont`, `webp`; `all-forms` | That form's module and table |
 //! | `serde` | `Serialize` for chunks and findings, and field names in [`Node::fields`] and [`diff`] |
 //! | `arbitrary` | `Arbitrary` for chunks |
-//! | `notation` | The `notation` module: text and schemas |
+//! | `arbitrary` and `serde` | The `generated` module, which code from `riffkit codegen` imports |
+//! | `notation` | The `notation` module: text, schemas, and files and Rust made from them |
 
 mod check;
 mod convert;
@@ -64,6 +65,8 @@ pub use riffkit_chunks::avi;
 pub use riffkit_chunks::bnd;
 #[cfg(feature = "dls")]
 pub use riffkit_chunks::dls;
+#[cfg(all(feature = "arbitrary", feature = "serde"))]
+pub use riffkit_chunks::generated;
 #[cfg(feature = "pal")]
 pub use riffkit_chunks::pal;
 #[cfg(feature = "rdib")]

@@ -43,6 +43,8 @@ struct Session {
     trailer: Vec<u8>,
     values: Values,
     markers: Vec<Marker>,
+    /// Whether each write of a save in place is torn, which costs far more than all the rest.
+    tears: bool,
 }
 
 fn text(len: u8) -> String {
@@ -69,7 +71,7 @@ fn marker_values(tree: &Tree<'_>) -> Values {
 }
 
 impl Session {
-    fn start(start: &Start) -> (Self, Vec<u8>) {
+    fn start(start: &Start, tears: bool) -> (Self, Vec<u8>) {
         let audio: Vec<i16> =
             (0..start.frames).map(|frame| i16::from(frame.wrapping_mul(37) as i8) << 8).collect();
         let mut builder = WriterBuilder::new(Spec::new(1, 8000, Encoding::Pcm(8))).container(start.container);
@@ -98,7 +100,7 @@ impl Session {
             Vec::new()
         };
         file.extend(&trailer);
-        (Self { audio, trailer, values, markers: Vec::new() }, file)
+        (Self { audio, trailer, values, markers: Vec::new(), tears }, file)
     }
 
     fn apply(&mut self, tree: &mut Tree<'_>, edit: &Edit) {
@@ -184,14 +186,18 @@ impl Session {
     fn save_in_place(&self, original: &[u8], edited: &Tree<'_>, steps: &[Step]) -> Vec<u8> {
         let before = riffkit::parse(original).unwrap();
         let read = |tree: &Tree<'_>| values(tree).into_iter().chain(marker_values(tree)).collect::<Values>();
-        let (old, new) = (read(&before), read(edited));
+        let (old, new) = if self.tears { (read(&before), read(edited)) } else { Default::default() };
         let mut file = original.to_vec();
         for Step { offset, bytes, ends_file } in steps {
             let (at, len) = (*offset as usize, bytes.len());
             // Every tear of a header, and a few of anything longer.
-            for cut in (1..=len).filter(|&cut| len <= 8 || [3, 6, len / 2, len].contains(&cut)) {
+            let cuts = if len <= 8 { (1..=len).collect() } else { vec![3, 6, len / 2, len] };
+            for cut in if self.tears { cuts } else { vec![len] } {
                 file.resize(file.len().max(at + cut), 0);
                 file[at..at + cut].copy_from_slice(&bytes[..cut]);
+                if !self.tears {
+                    continue;
+                }
                 self.expect_audio(&file);
                 let now = read(&riffkit::parse(&file).unwrap());
                 for key in old.keys().chain(new.keys()).chain(now.keys()) {
@@ -218,11 +224,20 @@ impl Session {
     }
 }
 
-/// Tags, markers and chunks end up as a plain model says, the audio stays, and no crash leaves a mixture.
+/// Tags, markers and chunks end up as a plain model says, and the audio stays.
 pub fn edits(input: &[u8]) {
+    run(input, false);
+}
+
+/// As [`edits`], and no crash during a save in place leaves a mixture.
+pub fn crashes(input: &[u8]) {
+    run(input, true);
+}
+
+fn run(input: &[u8], tears: bool) {
     let mut entropy = Unstructured::new(input);
     let Ok(start) = entropy.arbitrary() else { return };
-    let (mut session, mut file) = Session::start(&start);
+    let (mut session, mut file) = Session::start(&start, tears);
     let edits: Vec<Edit> =
         (0..12).map_while(|_| (!entropy.is_empty()).then(|| entropy.arbitrary().ok())?).collect();
     for batch in edits.split_inclusive(|edit| matches!(edit, Edit::Save { .. })) {

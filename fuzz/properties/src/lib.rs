@@ -8,12 +8,12 @@ mod text;
 use std::sync::LazyLock;
 
 pub use audio::{decode, repair};
-pub use edits::edits;
+pub use edits::{crashes, edits};
 pub use harm::harm;
 use pretty_assertions::assert_eq;
 use riffkit::{Container, ErrorKind};
-use riffkit_testkit::laws;
-pub use text::{notation, print_build, schema};
+use riffkit_testkit::{Mutator, laws};
+pub use text::{generate, notation, print_build, schema};
 
 /// What a target's input is, and so what it is seeded with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,19 +38,27 @@ pub type Target = (&'static str, Input, fn(&[u8]));
 /// Every fuzz target.
 pub const TARGETS: &[Target] = &[
     ("bytes", Input::File, bytes),
+    ("inspect", Input::File, inspect),
     ("payloads", Input::Payload, payloads),
     ("trees", Input::Entropy, trees),
     ("notation", Input::Text, notation),
     ("schema", Input::Schema, schema),
+    ("generate", Input::Entropy, generate),
     ("print_build", Input::File, print_build),
     ("decode", Input::Wave, decode),
     ("edits", Input::Entropy, edits),
+    ("crashes", Input::Entropy, crashes),
     ("repair", Input::File, repair),
     ("harm", Input::Entropy, harm),
 ];
 
-/// Law 1, and that nothing which inspects or converts a file fails on it.
+/// Law 1.
 pub fn bytes(input: &[u8]) {
+    laws::round_trip(&riffkit::options(), input);
+}
+
+/// Laws 1 and 2 from every kind of source, and that nothing which inspects or converts a file fails on it.
+pub fn inspect(input: &[u8]) {
     laws::bytes(&riffkit::options(), input);
     let Ok(mut tree) = riffkit::parse(input) else { return };
     assert!(riffkit::verify(&tree, input).unwrap().identical);
@@ -87,18 +95,29 @@ pub fn trees(input: &[u8]) {
     laws::trees(&riffkit::options(), input);
 }
 
-/// The chunk-aware mutator, unless `RIFFKIT_PLAIN_MUTATOR` is set to measure what it adds.
-pub fn mutate(
-    data: &mut [u8],
-    size: usize,
-    max_size: usize,
-    seed: u32,
-    plain: fn(&mut [u8], usize, usize) -> usize,
-) -> usize {
-    static IS_PLAIN: LazyLock<bool> = LazyLock::new(|| std::env::var_os("RIFFKIT_PLAIN_MUTATOR").is_some());
-    if *IS_PLAIN {
-        plain(data, size, max_size)
-    } else {
-        riffkit_testkit::mutate(&riffkit::options(), data, size, max_size, seed, plain)
-    }
+/// For targets that look into chunks.
+pub static BY_FIELD: LazyLock<Mutator> = LazyLock::new(|| Mutator::new(riffkit::options()));
+
+/// For targets that only walk them.
+pub static BY_CHUNK: LazyLock<Mutator> = LazyLock::new(|| Mutator::new(riffkit::options()).chunks_only());
+
+/// Whether `RIFFKIT_PLAIN_MUTATOR` is set, to measure what the others add.
+pub static IS_PLAIN: LazyLock<bool> = LazyLock::new(|| std::env::var_os("RIFFKIT_PLAIN_MUTATOR").is_some());
+
+/// Gives a fuzz target one of the mutators.
+#[macro_export]
+macro_rules! mutator {
+    ($mutator:ident) => {
+        libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+            match *$crate::IS_PLAIN {
+                true => libfuzzer_sys::fuzzer_mutate(data, size, max_size),
+                false => $crate::$mutator.mutate(data, size, max_size, seed, libfuzzer_sys::fuzzer_mutate),
+            }
+        });
+
+        // libFuzzer splices bytes by itself too, and tries something else when this gives nothing.
+        libfuzzer_sys::fuzz_crossover!(|first: &[u8], second: &[u8], out: &mut [u8], seed: u32| {
+            if *$crate::IS_PLAIN { 0 } else { $crate::$mutator.cross_over(first, second, out, seed) }
+        });
+    };
 }

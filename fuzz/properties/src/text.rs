@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use pretty_assertions::assert_eq;
-use riffkit::notation::{Notation, Schema};
+use riffkit::notation::{Generator, Notation, Schema};
 use riffkit::{Container, ErrorKind, Options, Tree};
 
 /// Any text builds, or gets an error with its place. What it builds prints and builds again.
@@ -48,6 +48,9 @@ pub fn schema(input: &[u8]) {
         Ok(schema) => schema,
         Err(error) => return assert!(has_place(&error), "{error:?}"),
     };
+    if let Err(error) = schema.codegen() {
+        assert_eq!(error.kind(), ErrorKind::Unsupported);
+    }
     let container = if input.len().is_multiple_of(2) { Container::Riff } else { Container::Rifx };
     let Some(file) = schema.generate(input.len() as u64, container).ok().filter(|file| file.len() < 1 << 14)
     else {
@@ -60,6 +63,24 @@ pub fn schema(input: &[u8]) {
         Ok(findings) if is_unambiguous(input, &tree) => assert_eq!(findings, []),
         Ok(_) => {}
         Err(error) => assert_eq!(error.kind(), ErrorKind::Limit),
+    }
+}
+
+/// Whatever a fuzzer chooses, a built-in schema gives a sound file, or one that breaks just as many rules as it says.
+pub fn generate(input: &[u8]) {
+    const FORMS: [&[u8; 4]; 8] = [b"WAVE", b"AVI ", b"WEBP", b"sfbk", b"DLS ", b"ACON", b"RMID", b"WAVE"];
+    let Some((&choice, rest)) = input.split_first() else { return };
+    let schema = Schema::built_in(FORMS[usize::from(choice % 8)]).unwrap();
+    let breaks = usize::from(choice >= 224 && choice % 8 < 3);
+    let generator = Generator::new(schema).with_options(riffkit::options()).breaking(breaks);
+    let file = generator.with_entropy(&mut arbitrary::Unstructured::new(rest)).unwrap();
+    let tree = riffkit::parse(&file.bytes).unwrap();
+    assert_eq!((file.broken.len(), &file.broken), (breaks, &schema.check(&tree).unwrap()));
+    if breaks == 0 {
+        let mut faults = riffkit::check(&tree).unwrap();
+        faults.extend(riffkit::wave::check_digest(&tree).unwrap());
+        faults.retain(|finding| finding.severity() > riffkit::Severity::Note);
+        assert_eq!(faults, []);
     }
 }
 

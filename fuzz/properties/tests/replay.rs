@@ -24,7 +24,7 @@ fn replay(name: &str) {
         println!("{}", path.display());
         property(bytes);
     }
-    for_each_seed(if name == "edits" { 60 } else { 300 }, |entropy| {
+    for_each_seed(if name == "crashes" { 60 } else { 300 }, |entropy| {
         let Some((_, seed)) = seeds.get(usize::from(entropy[0]) % seeds.len().max(1)) else {
             return property(&entropy[..usize::from(entropy[1]) * 4]);
         };
@@ -61,4 +61,4 @@ macro_rules! targets {
     };
 }
 
-targets!(bytes payloads trees notation schema print_build decode edits repair harm);
+targets!(bytes inspect payloads trees notation schema generate print_build decode edits crashes repair harm);

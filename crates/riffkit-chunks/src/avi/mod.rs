@@ -1,5 +1,6 @@
 //! AVI, with the OpenDML extensions. Packets stay bytes; [`packets`] walks them without loading any.
 
+mod complete;
 mod counts;
 mod faults;
 mod film;

@@ -31,6 +31,10 @@ impl Rules for AviRules {
         if answers_for_film(form) { faults::check(form, findings) } else { Ok(()) }
     }
 
+    fn complete(&self, tree: &mut Tree<'_>, _: NodeHandle) -> Result<()> {
+        super::complete::complete(self, tree)
+    }
+
     fn repair(&self, tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Result<()> {
         if answers_for_film(tree.node(form)) { faults::repair(tree, form, repairs) } else { Ok(()) }
     }

@@ -1,5 +1,7 @@
 //! What DLS knows beyond layouts.
 
+use crate::complete::{USUAL_TAGS, name_tags, settle};
+use riffkit_container::Tree;
 use riffkit_container::{Moves, Node, NodeHandle, NodeKind, Result, Rules, Strip, Value};
 
 use super::pool::Pool;
@@ -17,6 +19,10 @@ const CONTENT: [&str; 24] = [
 pub(super) struct DlsRules;
 
 impl Rules for DlsRules {
+    fn complete(&self, tree: &mut Tree<'_>, _: NodeHandle) -> Result<()> {
+        name_tags(tree, &USUAL_TAGS).and_then(|()| settle(self, tree))
+    }
+
     fn summary(&self, form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
         let version = form.decode_child()?.map(|Version { high, low, .. }| {
             format!("{}.{}.{}.{}", high >> 16, high & 0xFFFF, low >> 16, low & 0xFFFF)

@@ -1,6 +1,8 @@
 //! What a SoundFont knows beyond layouts. Its readers expect every chunk in turn, and skip none.
 
+use crate::complete::{name_tags, settle};
 use riffkit_container::{Code, FourCC, Node, NodeKind, Result, Rules, Strip, Value};
+use riffkit_container::{NodeHandle, Tree};
 
 use super::{Version, info, links};
 use crate::checks::{Faults, check_and_repair, chunks, keep_only, rank_among};
@@ -18,6 +20,11 @@ fn version(form: Node<'_>) -> Result<Option<Version>> {
 }
 
 impl Rules for SoundFontRules {
+    fn complete(&self, tree: &mut Tree<'_>, _: NodeHandle) -> Result<()> {
+        name_tags(tree, &["isng", "INAM", "IENG", "IPRD", "ICOP", "ICMT", "ISFT"])
+            .and_then(|()| settle(self, tree))
+    }
+
     fn summary(&self, form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
         let rows = |id, row_len: u64| {
             let table = form.child(b"pdta").and_then(|list| list.child(id));

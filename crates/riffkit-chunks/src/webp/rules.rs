@@ -1,5 +1,6 @@
 //! What WebP knows beyond layouts: `VP8X` announces the other chunks, and their order is fixed.
 
+use crate::complete::settle;
 use riffkit_container::{Node, NodeHandle, Result, Rules, Strip, Tree, Value};
 
 use super::order::{PICTURE, rank};
@@ -10,6 +11,10 @@ use crate::checks::check_and_repair;
 pub(super) struct WebPRules;
 
 impl Rules for WebPRules {
+    fn complete(&self, tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
+        self.tidy(tree, form).and_then(|()| settle(self, tree))
+    }
+
     fn summary(&self, form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
         let Some(header) = header(form)? else { return Ok(Vec::new()) };
         let has = |name: &str| form.descendants().any(|chunk| chunk.name() == name);

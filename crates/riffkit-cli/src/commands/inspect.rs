@@ -7,7 +7,9 @@ use anyhow::Result;
 use riffkit::internal::methods::*;
 use riffkit::text::CodePage;
 use riffkit::{ErrorKind, Node, NodeKind, Value};
+use riffkit::{Finding, codes};
 use serde_json::json;
+use std::collections::HashMap;
 
 use crate::Outcome;
 use crate::context::{self, Context, about};
@@ -107,6 +109,13 @@ impl Dump {
         let schema = self.schema.as_deref().map(context::schema).transpose()?;
         let tree = context.open(&self.file)?;
         let code_page = about(&self.file, CodePage::of(tree.form()))?;
+        let mut departures = HashMap::<String, Vec<Finding>>::new();
+        for finding in about(&self.file, schema.as_ref().map(|schema| schema.check(&tree)).transpose())?
+            .into_iter()
+            .flatten()
+        {
+            departures.entry(finding.path.clone()).or_default().push(finding);
+        }
         terminal::print(|out| {
             if self.json {
                 let path = terminal::json(&self.file.to_string_lossy())?;
@@ -115,10 +124,14 @@ impl Dump {
             let mut is_first = true;
             let mut show = |node: Node<'_>, fields| {
                 let separator = if std::mem::take(&mut is_first) { "" } else { "," };
+                let mut findings: Vec<_> = node.findings().collect();
+                if !departures.is_empty() {
+                    findings.extend(departures.remove(&node.path()).into_iter().flatten());
+                }
                 if self.json {
-                    write!(out, "{separator}{}", Self::object(node, fields)?)
+                    write!(out, "{separator}{}", Self::object(node, fields, &findings)?)
                 } else {
-                    Self::lines(node, fields, out)
+                    Self::lines(node, fields, &findings, out)
                 }
             };
             let shown = match schema {
@@ -132,9 +145,17 @@ impl Dump {
         })
     }
 
-    fn object(node: Node<'_>, fields: Result<Option<Value>, String>) -> std::io::Result<String> {
+    fn object(
+        node: Node<'_>,
+        fields: Result<Option<Value>, String>,
+        findings: &[Finding],
+    ) -> std::io::Result<String> {
         let id = (node.kind() != NodeKind::Loose).then(|| node.id());
-        let (findings, error): (Vec<_>, _) = (node.findings().collect(), fields.as_ref().err());
+        let misfit = findings
+            .iter()
+            .find(|finding| finding.code == codes::SCHEMA_MISMATCH)
+            .map(|finding| &finding.message);
+        let error = fields.as_ref().err().or(misfit);
         let object = json!({
             "path": node.path(), "id": id, "offset": node.offset(), "size": node.size(),
             "verdict": node.verdict().name(), "fields": fields.as_ref().ok(), "error": error, "findings": findings,
@@ -145,10 +166,11 @@ impl Dump {
     fn lines(
         node: Node<'_>,
         fields: Result<Option<Value>, String>,
+        findings: &[Finding],
         out: &mut dyn Write,
     ) -> std::io::Result<()> {
         writeln!(out, "{} at byte {}, {} bytes", node.path(), node.offset().unwrap_or(0), node.size())?;
-        node.findings().try_for_each(|finding| writeln!(out, "  ! {}", painted(&finding)))?;
+        findings.iter().try_for_each(|finding| writeln!(out, "  ! {}", painted(finding)))?;
         match fields {
             Ok(fields) => fields.iter().flat_map(Value::flatten).try_for_each(|(name, value)| {
                 if name.is_empty() {

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use crate::terminal::{self, painted, shown};
 use anyhow::Result;
-use riffkit::notation::{Notation, Schema};
+use riffkit::notation::{Generator, Notation, Schema};
 
 use super::To;
 use crate::context::{self, Context, about};
@@ -67,10 +68,10 @@ impl Build {
     }
 }
 
-/// Make files that follow a schema, as seeds for fuzzing
+/// Make valid files from a schema, as seeds for fuzzing, or spoil them on purpose
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  riffkit generate --schema gobl.schema --seed 7 house.gobl\n  riffkit generate --schema WAVE --count 100 seeds/"
+    after_help = "Examples:\n  riffkit generate --schema gobl.schema --seed 7 house.gobl\n  riffkit generate --schema WAVE --count 100 seeds/\n  riffkit generate --schema WAVE --break 1 bad.wav"
 )]
 pub(crate) struct Generate {
     /// The file to write; with --count, a folder
@@ -88,19 +89,48 @@ pub(crate) struct Generate {
     /// The container
     #[arg(long, default_value = "riff")]
     to: To,
+    /// Spoil exactly this many of the schema's rules in each file, and say which
+    #[arg(long = "break", value_name = "N", default_value = "0")]
+    breaks: usize,
 }
 
 impl Generate {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
         slips::guard(context, &self.schema, &self.output, Output::Riff)?;
         let schema = context::schema(&self.schema)?;
+        let generator = Generator::new(&schema)
+            .with_options(context.options())
+            .with_container(self.to.into())
+            .breaking(self.breaks);
         let write = |path: &std::path::Path, seed| {
-            let file = about(&self.schema, schema.generate(seed, self.to.into()))?;
-            output::sequential(path, Some(0), |sink| Ok(Write::write_all(sink, &file)?))
+            let file = about(&self.schema, generator.with_seed(seed))?;
+            output::sequential(path, Some(0), |sink| Ok(Write::write_all(sink, &file.bytes)?))?;
+            let lines = file.broken.iter().map(|rule| format!("{}: {}", shown(path), painted(rule)));
+            if output::is_shared(path) {
+                lines.for_each(|line| terminal::say(&line));
+                return Ok(());
+            }
+            terminal::print(|out| Ok(lines.into_iter().try_for_each(|line| writeln!(out, "{line}"))?))
         };
         let Some(count) = self.count else { return write(&self.output, self.seed) };
         about(&self.output, std::fs::create_dir_all(&self.output))?;
         let mut seeds = (0..count).map(|index| self.seed.wrapping_add(index));
         seeds.try_for_each(|seed| write(&self.output.join(format!("seed-{seed}.riff")), seed))
+    }
+}
+
+/// Print a Rust module for a schema: binrw structs, their table and its tests
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  riffkit codegen --schema gobl.schema > src/gobl.rs")]
+pub(crate) struct Codegen {
+    /// A schema file, or the form type of a built-in one, such as WAVE
+    #[arg(long)]
+    schema: PathBuf,
+}
+
+impl Codegen {
+    pub(crate) fn run(self) -> Result<()> {
+        let module = about(&self.schema, context::schema(&self.schema)?.codegen())?;
+        terminal::print(|out| Ok(out.write_all(module.as_bytes())?))
     }
 }

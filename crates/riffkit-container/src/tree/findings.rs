@@ -49,11 +49,13 @@ impl Node<'_> {
         self.slot().verdict
     }
 
+    pub(crate) fn previous_sibling(self) -> Option<Self> {
+        self.tree.slots.previous_sibling(self.index()).map(|index| Node::new(self.tree, index))
+    }
+
     /// Whether it is, is in or follows a form that no table describes, and which so has rules of its own.
     pub(crate) fn is_foreign(self) -> bool {
-        let earlier =
-            std::iter::successors(Some(self.index()), |&index| self.tree.slots.previous_sibling(index));
-        let mut earlier = earlier.map(|index| Node::new(self.tree, index));
+        let mut earlier = std::iter::successors(Some(self), |node| node.previous_sibling());
         let form = self.enclosing_form().or_else(|| earlier.find(|node| node.kind() == NodeKind::Form));
         form.is_some_and(|form| self.tree.options.is_foreign(form.name()))
     }

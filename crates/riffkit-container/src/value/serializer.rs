@@ -87,7 +87,7 @@ impl Serializer for Builder {
     type SerializeTuple = Compound;
     type SerializeTupleStruct = Compound;
     type SerializeTupleVariant = Compound;
-    type SerializeMap = ser::Impossible<Value, fmt::Error>;
+    type SerializeMap = Compound;
     type SerializeStruct = Compound;
     type SerializeStructVariant = Compound;
 
@@ -98,7 +98,7 @@ impl Serializer for Builder {
     }
 
     compound! {
-        serialize_seq(Option<usize>) serialize_tuple(usize) serialize_tuple_struct(&'static str, usize)
+        serialize_seq(Option<usize>) serialize_map(Option<usize>) serialize_tuple(usize) serialize_tuple_struct(&'static str, usize)
         serialize_tuple_variant(&'static str, u32, &'static str, usize)
         serialize_struct_variant(&'static str, u32, &'static str, usize)
     }
@@ -150,10 +150,6 @@ impl Serializer for Builder {
         value: &T,
     ) -> Built {
         value.serialize(self)
-    }
-
-    fn serialize_map(self, _: Option<usize>) -> Result<Self::SerializeMap, fmt::Error> {
-        Err(fmt::Error)
     }
 
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Compound, fmt::Error> {
@@ -215,3 +211,24 @@ macro_rules! records {
 }
 
 records!(SerializeStruct SerializeStructVariant);
+
+/// A struct with flattened fields comes as a map.
+impl ser::SerializeMap for Compound {
+    type Ok = Value;
+    type Error = fmt::Error;
+
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> fmt::Result {
+        let Value::String(name) = key.serialize(Builder)? else { return Err(fmt::Error) };
+        self.fields.push((name.into(), Value::Absent));
+        Ok(())
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> fmt::Result {
+        self.fields.last_mut().ok_or(fmt::Error)?.1 = value.serialize(Builder)?;
+        Ok(())
+    }
+
+    fn end(self) -> Built {
+        Ok(Value::Record(self.fields))
+    }
+}

@@ -6,7 +6,7 @@ use std::ops::Range;
 use riffkit_container::{Endian, FourCC, Value};
 
 use super::Schema;
-use super::grammar::{Expr, Leaf};
+use super::grammar::{Expr, Id, Leaf};
 use super::matcher::Event;
 
 /// Fields nested deeper than this, through a recursive rule, are listed flat.
@@ -24,6 +24,8 @@ pub(super) enum Item {
     /// Items, each perhaps with a name.
     Group(Vec<(Option<String>, Item)>),
     List(Vec<Item>),
+    /// A number whose values or bits have names, and the element that gives them.
+    Coded(Box<Item>, Id),
 }
 
 impl Item {
@@ -46,7 +48,12 @@ impl Item {
                 }
                 Event::Leave => open.pop().map(|(opening, items)| Self::close(schema, opening, items)),
                 Event::Leaf(leaf, start, end) => Some((None, Self::Leaf(leaf, start..end))),
-                Event::Child(_) => None,
+                Event::Rule(id) if matches!(&schema.exprs[id], Expr::Ruled { rule, .. } if rule.name_of(0).is_some()) =>
+                {
+                    let latest = open.last_mut().and_then(|(_, items)| items.pop());
+                    latest.map(|(name, item)| (name, Self::Coded(item.into(), id)))
+                }
+                Event::Rule(_) | Event::Child(_) => None,
             };
             open.last_mut().into_iter().zip(finished).for_each(|((_, items), item)| items.push(item));
         }
@@ -75,6 +82,7 @@ impl Item {
     pub(super) fn flatten(self, path: &str, fields: &mut Vec<Field>) {
         match self {
             Self::Leaf(leaf, range) => fields.push(Field { name: path.to_owned(), range, leaf }),
+            Self::Coded(item, _) => item.flatten(path, fields),
             Self::List(items) => {
                 items
                     .into_iter()
@@ -104,16 +112,30 @@ impl Item {
     }
 
     /// Where a group has named items, the others are left out.
-    pub(super) fn value(self, payload: &[u8], endian: Endian) -> Value {
+    pub(super) fn value(self, schema: &Schema, payload: &[u8], endian: Endian) -> Value {
         match self {
+            Self::Coded(item, id) => match (item.value(schema, payload, endian), &schema.exprs[id]) {
+                (Value::Integer(value @ 0..), Expr::Ruled { rule, .. }) => {
+                    Value::Coded(value as u64, rule.name_of(value).unwrap_or_default())
+                }
+                // A coded value has no sign.
+                (Value::Integer(value), Expr::Ruled { rule, .. }) => match rule
+                    .name_of(value)
+                    .filter(|name| !name.is_empty())
+                {
+                    Some(name) => Value::record([("value", Value::Integer(value)), ("name", name.into())]),
+                    None => Value::Integer(value),
+                },
+                (other, _) => other,
+            },
             Self::Leaf(leaf, range) => {
                 leaf_value(leaf, &payload[range.start as usize..range.end as usize], endian)
             }
             Self::List(items) => {
-                Value::List(items.into_iter().map(|item| item.value(payload, endian)).collect())
+                Value::List(items.into_iter().map(|item| item.value(schema, payload, endian)).collect())
             }
             Self::Group(items) if !items.is_empty() && items.iter().all(|(name, _)| name.is_none()) => {
-                Self::List(items.into_iter().map(|(_, item)| item).collect()).value(payload, endian)
+                Self::List(items.into_iter().map(|(_, item)| item).collect()).value(schema, payload, endian)
             }
             Self::Group(items) => {
                 let (mut places, mut fields) = (HashMap::new(), Vec::<(String, Vec<Value>)>::new());
@@ -122,7 +144,7 @@ impl Item {
                         fields.push((name.clone(), Vec::new()));
                         fields.len() - 1
                     });
-                    fields[place].1.push(item.value(payload, endian));
+                    fields[place].1.push(item.value(schema, payload, endian));
                 }
                 let single_or_list =
                     |mut values: Vec<Value>| if values.len() == 1 { values.remove(0) } else { values.into() };

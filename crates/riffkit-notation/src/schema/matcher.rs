@@ -7,7 +7,8 @@ use riffkit_container::{Endian, FourCC};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Schema;
-use super::grammar::{Count, Expr, Id, Leaf};
+use super::grammar::{Captured, Count, Expr, Id, Latest, Leaf};
+use super::meaning::term::{Fault, Reach, Values};
 use crate::literal::Number;
 
 const BASE_STEPS: u64 = 500_000;
@@ -36,7 +37,11 @@ enum Task {
     Items(Id, Option<u64>),
     /// Bytes to the end, less this many.
     BytesBut(Id, u64),
-    Leave(Option<usize>),
+    Leave,
+    /// The end of a field that counts depend on, and its start if they depend on its size.
+    Capture(Id, u64),
+    /// The end of a value that has a rule.
+    Rule(Id),
     /// The end of a chunk that was found among the bytes: its size, and the bound to return to.
     Close(u64, u64),
 }
@@ -50,6 +55,8 @@ pub(super) enum Event {
     Item,
     Leave,
     Leaf(Leaf, u64, u64),
+    /// What has just ended has this rule.
+    Rule(Id),
     /// The next child was taken as this chunk.
     Child(Id),
 }
@@ -64,7 +71,7 @@ struct State {
     counts: usize,
     events: usize,
     /// The last number read, and the field that is being read.
-    number: u64,
+    latest: Latest,
     field: Option<Id>,
 }
 
@@ -91,8 +98,8 @@ pub(super) struct Matcher<'s> {
     schema: &'s Schema,
     lists: Vec<(Task, usize)>,
     list_ids: FxHashMap<(Task, usize), usize>,
-    counts: Vec<Vec<Option<u64>>>,
-    count_ids: FxHashMap<Vec<Option<u64>>, usize>,
+    counts: Vec<Vec<Option<i128>>>,
+    count_ids: FxHashMap<Vec<Option<i128>>, usize>,
     alternatives: Vec<State>,
     tried: FxHashSet<(usize, u64, usize)>,
     steps: u64,
@@ -100,26 +107,55 @@ pub(super) struct Matcher<'s> {
     pub(super) events: Option<Vec<Event>>,
     /// How far any attempt got, and what was wanted there.
     pub(super) farthest: (u64, Vec<Wanted>),
+    /// A count or condition that could not be worked out, and why.
+    pub(super) fault: Option<(usize, Fault)>,
+}
+
+/// The values that counts and conditions depend on.
+pub(super) struct Counters<'a>(pub(super) &'a Schema, pub(super) &'a [Option<i128>]);
+
+impl Values for Counters<'_> {
+    fn value(&self, path: usize) -> Option<i128> {
+        let path = &self.0.paths[path];
+        let value = self.1[path.counter?]?;
+        // Another chunk's bits have been picked out already.
+        Some(path.bits.filter(|_| path.reach == Reach::Fields).map_or(value, |bits| bits.of(value)))
+    }
 }
 
 impl<'s> Matcher<'s> {
-    /// A matcher for the body of the first of `chunks` that fits.
-    pub(super) fn new(schema: &'s Schema, chunks: &[Id], keeps_events: bool) -> Self {
+    /// A matcher for the body of the first of `chunks` that fits. `outer` has the counters that other chunks set.
+    pub(super) fn new(
+        schema: &'s Schema,
+        chunks: &[Id],
+        outer: &[(usize, i128)],
+        keeps_events: bool,
+    ) -> Self {
+        let mut counts = vec![None; schema.counters];
+        outer.iter().for_each(|&(counter, value)| counts[counter] = Some(value));
         let mut matcher = Self {
             schema,
             lists: Vec::new(),
             list_ids: FxHashMap::default(),
-            counts: vec![vec![None; schema.counters]],
+            counts: vec![counts],
             count_ids: FxHashMap::default(),
             alternatives: Vec::new(),
             tried: FxHashSet::default(),
             steps: 0,
             events: keeps_events.then(Vec::new),
             farthest: (0, Vec::new()),
+            fault: None,
         };
         for &chunk in chunks.iter().rev() {
-            let start =
-                State { tasks: 0, at: 0, bound: u64::MAX, counts: 0, events: 0, number: 0, field: None };
+            let start = State {
+                tasks: 0,
+                at: 0,
+                bound: u64::MAX,
+                counts: 0,
+                events: 0,
+                latest: Latest::NONE,
+                field: None,
+            };
             matcher.offer(start, &[Task::Match(schema.body(chunk))]);
         }
         matcher
@@ -246,7 +282,7 @@ impl<'s> Matcher<'s> {
                 self.push(state, &[Task::Items(id, more)]);
                 if is_list {
                     self.record(state, Event::Item);
-                    self.push(state, &[Task::Leave(None)]);
+                    self.push(state, &[Task::Leave]);
                 }
                 self.push(state, &[Task::Match(item)]);
             }
@@ -263,18 +299,20 @@ impl<'s> Matcher<'s> {
                 }
                 self.take(state, Leaf::Bytes { is_text, is_fixed: false }, len);
             }
-            Task::Leave(counter) => {
+            Task::Leave => {
                 self.record(state, Event::Leave);
                 state.field = None;
-                if let Some(counter) = counter {
-                    let mut counts = self.counts[state.counts].clone();
-                    counts[counter] = Some(state.number);
-                    state.counts = *self.count_ids.entry(counts).or_insert_with_key(|counts| {
-                        self.counts.push(counts.clone());
-                        self.counts.len() - 1
-                    });
-                }
             }
+            Task::Capture(id, start) => {
+                let Expr::Field { captures, .. } = &exprs[id] else { return Step::Next };
+                let mut counts = self.counts[state.counts].clone();
+                state.latest.capture(captures, state.at - start, &mut counts);
+                state.counts = *self.count_ids.entry(counts).or_insert_with_key(|counts| {
+                    self.counts.push(counts.clone());
+                    self.counts.len() - 1
+                });
+            }
+            Task::Rule(id) => self.record(state, Event::Rule(id)),
             Task::Close(size, outer) => {
                 if state.at != state.bound {
                     return Step::Fail(None);
@@ -302,13 +340,25 @@ impl<'s> Matcher<'s> {
         };
         let how_many = match count {
             Count::Fixed(count) => Some(count),
-            Count::Counter(counter) => self.counts[state.counts][counter],
+            Count::Computed(formula) => {
+                self.evaluate(formula, state).ok().and_then(|count| count.try_into().ok())
+            }
             Count::Rest(least) => Some(least.into()),
         };
         match schema.exprs[id] {
             Expr::Sequence(_) => self.push(state, &[Task::Continue(id, 0)]),
             Expr::Label { target, .. } => self.push(state, &[Task::Match(target)]),
             Expr::AnyOrder(_) => self.push(state, &[Task::Members(id, 0)]),
+            Expr::Ruled { body, .. } if self.events.is_none() => self.push(state, &[Task::Match(body)]),
+            Expr::Ruled { body, .. } => self.push(state, &[Task::Match(body), Task::Rule(id)]),
+            Expr::When { condition, item } => match self.evaluate(condition, state) {
+                Ok(0) | Err(Fault::Absent) => {}
+                Ok(_) => self.push(state, &[Task::Match(item)]),
+                Err(_) => return Step::Fail(Some(id)),
+            },
+            Expr::Choice(ref options) if schema.guarded.contains(&id) => {
+                return self.choose(id, options, ahead, state, input);
+            }
             Expr::Choice(_) | Expr::Optional(_) if !self.is_new(Task::Match(id), *state) => {
                 return Step::Branch;
             }
@@ -324,14 +374,18 @@ impl<'s> Matcher<'s> {
                 let Some(items) = how_many else { return Step::Fail(Some(id)) };
                 if is_list {
                     self.record(state, Event::Enter(id));
-                    self.push(state, &[Task::Leave(None)]);
+                    self.push(state, &[Task::Leave]);
                 }
                 self.push(state, &[Task::Items(id, Some(items).filter(|_| count != Count::Rest(0)))]);
             }
-            Expr::Field { body, counter, .. } => {
+            Expr::Field { body, ref captures, .. } => {
                 self.record(state, Event::Enter(id));
                 state.field = Some(id);
-                self.push(state, &[Task::Match(body), Task::Leave(counter)]);
+                if !captures.is_empty() {
+                    let needs_start = captures.iter().any(|capture| capture.1 == Captured::Size);
+                    self.push(state, &[Task::Capture(id, if needs_start { state.at } else { 0 })]);
+                }
+                self.push(state, &[Task::Match(body), Task::Leave]);
             }
             Expr::Bytes { count: Count::Rest(_), has_width, .. } if input.is_open => {
                 return Step::Pause(has_width.then_some(Number::Unsigned(1)), true);
@@ -375,6 +429,37 @@ impl<'s> Matcher<'s> {
         Step::Next
     }
 
+    fn evaluate(&mut self, formula: usize, state: &State) -> Result<i128, Fault> {
+        self.steps += self.schema.formulas[formula].text.len() as u64 / 16;
+        let value = self.schema.formulas[formula]
+            .content
+            .evaluate(&Counters(self.schema, &self.counts[state.counts]));
+        value.inspect_err(|&fault| self.fault = fault.explain().map(|_| (formula, fault)).or(self.fault))
+    }
+
+    /// Offers the options whose first number is in its range. If none is, the broken rule is reported later.
+    fn choose(&mut self, id: Id, options: &[Id], ahead: &[u8], state: &mut State, input: &Input<'_>) -> Step {
+        let mut admitted = Vec::new();
+        for &option in options {
+            let leading = self.schema.leading_number(option);
+            let guard = leading.and_then(|(leaf, rules)| Some((leaf.as_number(input.endian)?, rules)));
+            if let Some(((kind, endian), rules)) = guard {
+                let value = ahead.get(..kind.width()).map(|bytes| kind.integer(Number::bits(bytes, endian)));
+                match value {
+                    None if input.is_open => return Step::Pause(ahead.is_empty().then_some(kind), false),
+                    Some(value) if rules.iter().any(|rule| rule.admits(value) == Some(false)) => continue,
+                    _ => {}
+                }
+            }
+            admitted.push(option);
+        }
+        if self.is_new(Task::Match(id), *state) {
+            let options = if admitted.is_empty() { options } else { &admitted };
+            options.iter().rev().for_each(|&option| self.offer(*state, &[Task::Match(option)]));
+        }
+        Step::Branch
+    }
+
     /// Takes a value of `len` bytes, if they are there.
     fn value(
         &mut self,
@@ -395,7 +480,7 @@ impl<'s> Matcher<'s> {
                 _ => Step::Pause(None, false),
             };
         };
-        state.number = Number::bits(&bytes[..bytes.len().min(8)], input.endian);
+        state.latest = Latest::of(leaf, bytes, input.endian);
         self.take(state, leaf, bytes.len() as u64);
         Step::Next
     }

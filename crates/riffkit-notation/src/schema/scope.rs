@@ -1,5 +1,6 @@
 //! Finds the rules for a chunk from those of its parent. Unlike validation, it never gives up on a file.
 
+use std::rc::Rc;
 use std::sync::LazyLock;
 
 use riffkit_container::{Endian, FourCC, Node, NodeKind, Result, Value};
@@ -7,6 +8,7 @@ use riffkit_container::{Endian, FourCC, Node, NodeKind, Result, Value};
 use super::fields::{Field, Item};
 use super::grammar::{Id, is_form, is_list};
 use super::matcher::{Input, Matcher, Outcome};
+use super::meaning::reading::Surroundings;
 use super::{Schema, validate};
 use crate::literal::Number;
 
@@ -22,12 +24,13 @@ pub(crate) struct Scope<'s> {
     given: Option<&'s Schema>,
     schema: Option<&'s Schema>,
     rules: Vec<Id>,
+    surroundings: Rc<Surroundings>,
 }
 
 impl<'s> Scope<'s> {
     /// The scope around a file's forms.
     pub(crate) fn file(given: Option<&'s Schema>) -> Self {
-        Self { given, schema: None, rules: Vec::new() }
+        Self { given, schema: None, rules: Vec::new(), surroundings: Rc::default() }
     }
 
     /// The scope of a child. `name` is its first four bytes, which count only if it is a list.
@@ -47,15 +50,23 @@ impl<'s> Scope<'s> {
             schema = given.or_else(|| Schema::built_in(form)).or(ANY_FORM.as_ref());
             rules = schema.map(|schema| schema.forms_of(form)).unwrap_or_default();
         }
-        Self { given: self.given, schema, rules }
+        Self { given: self.given, schema, rules, surroundings: self.surroundings.clone() }
     }
 
     pub(crate) fn enter_node(&self, node: Node<'_>) -> Self {
         match node.kind() {
-            NodeKind::Loose => Self { rules: Vec::new(), ..*self },
-            kind => {
-                self.enter(node.id(), matches!(kind, NodeKind::Form | NodeKind::List).then(|| node.name()))
+            NodeKind::Loose => Self { rules: Vec::new(), ..self.clone() },
+            NodeKind::Form => {
+                let mut scope = self.enter(node.id(), Some(node.name()));
+                let schema = scope
+                    .schema
+                    .filter(|schema| schema.looks_outside && !schema.forms_of(node.name()).is_empty());
+                if let Some(Ok(surroundings)) = schema.map(|schema| Surroundings::of_form(schema, node)) {
+                    scope.surroundings = surroundings.into();
+                }
+                scope
             }
+            kind => self.enter(node.id(), (kind == NodeKind::List).then(|| node.name())),
         }
     }
 
@@ -70,7 +81,9 @@ impl<'s> Scope<'s> {
             let mut scope = self.enter_node(child);
             if let (Some(schema), [_, _, ..], NodeKind::Leaf) = (self.schema, &scope.rules[..], child.kind())
             {
-                let chosen = chosen.get_or_insert_with(|| validate::choose_rules(schema, node, &self.rules));
+                let chosen = chosen.get_or_insert_with(|| {
+                    validate::choose_rules(schema, node, &self.rules, &self.surroundings)
+                });
                 scope.rules = chosen.get(&child.handle()).map_or(scope.rules, |&rule| vec![rule]);
             }
             visit(child, &scope)?;
@@ -88,7 +101,7 @@ impl<'s> Scope<'s> {
             .filter(|rules| !rules.is_empty())
             .collect();
         let endian = node.tree().container().endian();
-        let mut matcher = Matcher::new(schema, &self.rules, true);
+        let mut matcher = Matcher::new(schema, &self.rules, self.surroundings.of(node), true);
         let outcome = matcher.run(&Input {
             bytes: head,
             len: node.payload_len(),
@@ -117,8 +130,11 @@ impl<'s> Scope<'s> {
         let mut value = None;
         if node.payload_len() <= MAX_BULK_SHOWN || !self.schema.is_none_or(is_bulk) {
             let payload = node.bytes()?;
-            value =
-                self.item(node, &payload).map(|item| item.value(&payload, node.tree().container().endian()));
+            let endian = node.tree().container().endian();
+            value = self
+                .item(node, &payload)
+                .zip(self.schema)
+                .map(|(item, schema)| item.value(schema, &payload, endian));
         }
         visit(node, value)?;
         self.for_each_child(node, &mut |child, scope| scope.visit(child, visit))
@@ -126,7 +142,7 @@ impl<'s> Scope<'s> {
 
     pub(crate) fn field_finder(&self) -> FieldFinder<'s> {
         FieldFinder {
-            matcher: self.schema.map(|schema| Matcher::new(schema, &self.rules, false)),
+            matcher: self.schema.map(|schema| Matcher::new(schema, &self.rules, &[], false)),
             settled: None,
         }
     }

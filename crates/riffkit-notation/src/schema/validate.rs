@@ -9,15 +9,17 @@ use riffkit_container::{Error, ErrorKind, Finding, Node, NodeHandle, NodeKind, R
 use super::Schema;
 use super::grammar::{Expr, Id};
 use super::matcher::{Event, Input, Matcher, Outcome};
+use super::meaning::reading::Surroundings;
+use super::meaning::rules;
 
 struct Validator<'s> {
     schema: &'s Schema,
+    surroundings: &'s Surroundings,
     /// Chunks that had several rules to try. Without this, nested alternatives would cost exponential time.
     known: HashMap<(NodeHandle, Id), Vec<Finding>>,
 }
 
 pub(super) fn check(schema: &Schema, tree: &Tree<'_>) -> Result<Vec<Finding>> {
-    let mut validator = Validator { schema, known: HashMap::new() };
     let mut findings = Vec::new();
     for form in tree.top_level().filter(|node| node.kind() == NodeKind::Form) {
         let rules = schema.forms_of(form.name());
@@ -29,14 +31,23 @@ pub(super) fn check(schema: &Schema, tree: &Tree<'_>) -> Result<Vec<Finding>> {
                 format!("expected {wanted}, found the form {:?}", form.name()),
             ));
         }
-        validator.satisfied(form, rules, &mut findings)?;
+        let surroundings = &Surroundings::of_form(schema, form)?;
+        Validator { schema, surroundings, known: HashMap::new() }.satisfied(form, rules, &mut findings)?;
+        if schema.has_meanings {
+            rules::check(schema, form, surroundings, &mut findings)?;
+        }
     }
     Ok(findings)
 }
 
 /// The rule that each child of `node` takes, if the children as a whole fit one of `rules`.
-pub(super) fn choose_rules(schema: &Schema, node: Node<'_>, rules: &[Id]) -> HashMap<NodeHandle, Id> {
-    let mut validator = Validator { schema, known: HashMap::new() };
+pub(super) fn choose_rules(
+    schema: &Schema,
+    node: Node<'_>,
+    rules: &[Id],
+    surroundings: &Surroundings,
+) -> HashMap<NodeHandle, Id> {
+    let mut validator = Validator { schema, surroundings, known: HashMap::new() };
     let chosen = rules.iter().find_map(|&rule| {
         let (children, matcher) = validator.run(node, rule, true, &mut Vec::new()).ok()?;
         let taken = matcher?
@@ -46,6 +57,21 @@ pub(super) fn choose_rules(schema: &Schema, node: Node<'_>, rules: &[Id]) -> Has
         Some(children.into_iter().map(Node::handle).zip(taken).collect())
     });
     chosen.unwrap_or_default()
+}
+
+/// What a rule's body is matched against ahead of the children, and its length. Bulk is not loaded.
+pub(super) fn own_bytes<'t>(schema: &Schema, node: Node<'t>, rule: Id) -> Result<(Cow<'t, [u8]>, u64)> {
+    let is_list = matches!(node.kind(), NodeKind::Form | NodeKind::List);
+    let body = schema.body(rule);
+    let is_about_text =
+        |(_, expr): (Id, &Expr)| matches!(expr, Expr::Ruled { rule, .. } if rule.is_binding());
+    Ok(match schema.exprs[rule] {
+        Expr::Chunk { list_type: None, .. } if is_list => (node.name().0.to_vec().into(), 4),
+        _ if schema.takes_anything(body) && !schema.unwrapping(body).any(is_about_text) => {
+            (Cow::default(), node.payload_len())
+        }
+        _ => (node.bytes()?, node.payload_len()),
+    })
 }
 
 fn alternatives(mut wanted: Vec<String>) -> String {
@@ -93,18 +119,15 @@ impl<'s> Validator<'s> {
         for child in node.children().filter(|child| child.kind() != NodeKind::Loose) {
             let name = matches!(child.kind(), NodeKind::Form | NodeKind::List).then(|| child.name());
             let rules = schema.select(&schema.members[rule], child.id(), name);
-            if !rules.is_empty() {
+            if schema.is_extra(&rules) {
+                self.satisfied(child, rules, findings)?;
+            } else if !rules.is_empty() {
                 children.push(self.satisfied(child, rules, findings)?);
                 nodes.push(child);
             }
         }
-        let is_list = matches!(node.kind(), NodeKind::Form | NodeKind::List);
-        let (bytes, len): (Cow<'_, [u8]>, _) = match schema.exprs[rule] {
-            Expr::Chunk { list_type: None, .. } if is_list => (node.name().0.to_vec().into(), 4),
-            _ if schema.takes_anything(schema.body(rule)) => (Cow::default(), node.payload_len()),
-            _ => (node.bytes()?, node.payload_len()),
-        };
-        let mut matcher = Matcher::new(schema, &[rule], keeps_events);
+        let (bytes, len) = own_bytes(schema, node, rule)?;
+        let mut matcher = Matcher::new(schema, &[rule], self.surroundings.of(node), keeps_events);
         let endian = node.tree().container().endian();
         match matcher.run(&Input { bytes: &bytes, len, children: &children, endian, is_open: false }) {
             Outcome::Matched => return Ok((nodes, Some(matcher))),
@@ -132,6 +155,16 @@ impl<'s> Validator<'s> {
             }
             (Some(expr), _) => self.schema.describe(expr),
         };
+        let fault = matcher
+            .fault
+            .and_then(|(formula, fault)| Some((&self.schema.formulas[formula].text, fault.explain()?)));
+        let fault = fault.map_or_else(String::new, |(text, (what, mark))| {
+            format!(
+                "; `{text}` has no value: {what} at line {}, column {} of the schema",
+                mark.line,
+                mark.column()
+            )
+        });
         let wanted = alternatives(wanted.iter().map(describe).collect());
         let start = node.payload_offset();
         let (found, offset) = match at.checked_sub(len).map(|index| children.get(index as usize)) {
@@ -146,6 +179,11 @@ impl<'s> Validator<'s> {
                 )
             }
         };
-        Finding::located(SCHEMA_MISMATCH, node.path(), offset, format!("expected {wanted}, found {found}"))
+        Finding::located(
+            SCHEMA_MISMATCH,
+            node.path(),
+            offset,
+            format!("expected {wanted}, found {found}{fault}"),
+        )
     }
 }

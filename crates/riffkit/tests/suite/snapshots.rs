@@ -9,45 +9,15 @@ use riffkit::{NodeKind, Tree};
 
 use crate::support::{assert_same, repository};
 
-fn for_each_fixture(pattern: &str, describe: fn(&Path, &[u8]) -> String) {
-    let mut settings = insta::Settings::clone_current();
-    settings.set_snapshot_path(repository().join("snapshots"));
-    settings.set_prepend_module_to_snapshot(false);
-    settings.set_omit_expression(true);
-    settings.bind(|| {
-        insta::glob!(repository().join("snapshots/fixtures"), pattern, |path| {
-            let file = std::fs::read(path).unwrap();
-            riffkit_testkit::laws::bytes(&riffkit::options(), &file);
-            let mut settings = insta::Settings::clone_current();
-            settings.remove_snapshot_suffix();
-            settings.set_snapshot_path(
-                repository().join("snapshots").join(path.parent().unwrap().file_name().unwrap()),
-            );
-            settings.bind(|| {
-                insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), describe(path, &file))
-            });
-        });
+fn for_each_fixture(pattern: &str, describe: fn(&Path, &Tree<'_>) -> String) {
+    insta::with_settings!({ snapshot_path => repository().join("snapshots") }, {
+        riffkit_testkit::assert_snapshots!(format!("../../snapshots/fixtures/{pattern}"), riffkit::options(), describe);
     });
 }
 
-/// Every field of the last chunk that has any.
+/// A fixture is one chunk out of its file, so only its structure is judged.
 fn fields(tree: &Tree<'_>) -> String {
-    let chunk = tree
-        .nodes()
-        .filter(|node| node.entry().is_some() && node.ancestors().all(|list| list.entry().is_none()))
-        .last()
-        .unwrap();
-    let mut text =
-        format!("{}: {}, {} bytes\n", chunk.path(), chunk.entry().unwrap().name(), chunk.payload_len());
-    chunk
-        .fields()
-        .unwrap()
-        .unwrap()
-        .flatten()
-        .iter()
-        .for_each(|(name, value)| writeln!(text, "  {name}: {value}").unwrap());
-    tree.findings().for_each(|finding| writeln!(text, "{finding}").unwrap());
-    text
+    riffkit_testkit::describe(tree, &tree.findings().collect::<Vec<_>>())
 }
 
 /// One snapshot stands for both byte orders, which must show the same values.
@@ -56,9 +26,8 @@ fn chunks() {
     for_each_fixture("[!q]*/*.riff", |path, little| {
         let big = std::fs::read(path.with_extension("rifx")).unwrap();
         riffkit_testkit::laws::bytes(&riffkit::options(), &big);
-        let text = fields(&riffkit::parse(little).unwrap());
-        pretty_assertions::assert_str_eq!(fields(&riffkit::parse(&big).unwrap()), text);
-        text
+        pretty_assertions::assert_str_eq!(fields(&riffkit::parse(&big).unwrap()), fields(little));
+        fields(little)
     });
 }
 
@@ -95,7 +64,8 @@ fn content(file: &[u8]) -> String {
 
 #[test]
 fn quirks() {
-    for_each_fixture("quirks/*", |_, file| {
+    for_each_fixture("[q]uirks/*", |path, _| {
+        let file = &std::fs::read(path).unwrap();
         let mut tree = riffkit::parse(file).unwrap();
         let mut text = format!("{}\n{}", outline(&mut tree.top_level()), content(file));
         riffkit::check(&tree).unwrap().iter().for_each(|finding| writeln!(text, "{finding}").unwrap());

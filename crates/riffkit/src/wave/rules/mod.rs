@@ -1,6 +1,7 @@
 //! WAVE's rules: those of its layout, from `riffkit-chunks`, and those that need its samples.
 
 mod check;
+mod complete;
 mod dates;
 mod format;
 mod repair;
@@ -37,6 +38,10 @@ impl Rules for WaveRules {
 
     fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
         check::check(form, findings)
+    }
+
+    fn complete(&self, tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
+        complete::complete(self, tree, form)
     }
 
     fn repair(&self, tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Result<()> {

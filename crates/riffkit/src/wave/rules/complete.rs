@@ -1,0 +1,47 @@
+//! Makes a generated WAVE form one that plays, and whose peaks and digest are true.
+
+use riffkit_chunks::complete::{USUAL_TAGS, name_tags, settle};
+
+use crate::check::DigestOrder;
+use crate::wave::encoder::Encoder;
+use crate::wave::layout::Layout;
+use crate::wave::measurements::Measurements;
+use crate::wave::{Encoding, Format, Peaks};
+use crate::{Node, NodeHandle, Result, Rules, Tree};
+
+pub(super) fn complete(rules: &dyn Rules, tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
+    let mut layout = Layout::of(tree.node(form))?;
+    if layout.codec.spec.encoding == Encoding::MsAdpcm {
+        let mut parameters = layout.codec.spec.format()?.parameters;
+        if let Some(crate::wave::Parameters::MsAdpcm(standard)) = &mut parameters {
+            standard.frames_per_block = layout.codec.frames_per_block as u16;
+        }
+        tree.put(Format { parameters, ..layout.format })?;
+        layout = Layout::of(tree.node(form))?;
+    }
+    // Any bytes are integer samples, but they are no floats of a sane size, and no blocks of ADPCM.
+    if layout.codec.adpcm.is_some()
+        || matches!(layout.codec.spec.encoding, Encoding::Float32 | Encoding::Float64)
+    {
+        for data in layout.stored(tree).map(Node::handle).collect::<Vec<_>>() {
+            let noise = tree.node(data).bytes()?;
+            let count =
+                layout.codec.frames_in(noise.len() as u64) as usize * usize::from(layout.format.channels);
+            let samples: Vec<i16> =
+                noise.iter().cycle().take(count).map(|&byte| i16::from(byte as i8) << 7).collect();
+            let mut encoder = Encoder::new(layout.codec.clone());
+            encoder.encode(&samples);
+            encoder.finish_block();
+            tree.set_bytes(data, encoder.take())?;
+        }
+    }
+    if tree.node(form).child(b"PEAK").or(tree.node(form).child(b"MD5 ")).is_some() {
+        let measured = Measurements::of_stored(tree, &layout)?;
+        DigestOrder::Forward.store(tree, form, measured.digest(&[]))?;
+        if let Some(old) = tree.node(form).decode_child::<Peaks>()? {
+            tree.put(Peaks { peaks: measured.peaks().into(), ..old })?;
+        }
+    }
+    name_tags(tree, &USUAL_TAGS)?;
+    settle(rules, tree)
+}

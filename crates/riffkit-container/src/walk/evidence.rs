@@ -187,6 +187,8 @@ impl Walker<'_, '_> {
         let byte = self.byte(end);
         let is_pad = if end == frame.soft {
             self.continues_past_size(end + 1, frame)
+        } else if frame.soft != frame.declared_end && self.is_form_or_tag(end) {
+            false
         } else {
             byte == 0 || self.evidence(end + 1, frame) >= self.evidence(end, frame)
         };

@@ -71,10 +71,9 @@ pub(crate) fn codegen() -> Result<()> {
 
 /// Follows the guide: writes its files, runs its `sh` blocks, and looks for each line of its `text` blocks in the output.
 pub(crate) fn guide() -> Result<()> {
-    tools::run(&mut cargo(["build", "--quiet", "--package", "riffkit-cli"]))?;
     crate::fuzz::install_cargo_fuzz()?;
     let (folder, text) = (scratch()?, fs::read_to_string("docs/guide.md")?);
-    let binaries = std::env::current_exe()?.parent().context("no folder")?.to_owned();
+    let binaries = tools::build_riffkit()?.parent().context("no folder")?.to_owned();
     let search_path = std::env::var_os("PATH").unwrap_or_default();
     let search_path =
         std::env::join_paths(std::iter::once(binaries).chain(std::env::split_paths(&search_path)))?;

@@ -2,6 +2,7 @@
 
 mod audio;
 mod forms;
+mod generated;
 mod harm;
 mod metadata;
 
@@ -58,6 +59,7 @@ pub(crate) fn run(is_large: bool) -> Result<()> {
     metadata::run(&mut tally);
     harm::run(&mut tally);
     forms::run(&mut tally);
+    generated::run(&mut tally);
     if is_large {
         tally.case("a write past 4 GiB", audio::past_4_gib());
     }

@@ -227,6 +227,29 @@ fn a_schema_needs_no_rust() {
 }
 
 #[test]
+fn a_schema_spoils_files_shows_their_faults_and_gives_rust() {
+    let folder = Folder::new();
+    folder.write("mine.schema", "<mine> ::= RIFF('MINE' mode(<mode:kind>)) <kind> ::= enum WORD { off, on }");
+    let told = folder.run("generate --schema mine.schema --break 1 bad.mine", 0);
+    let rule = told.strip_prefix("bad.mine: ").unwrap();
+    assert!(
+        rule.contains("`mode` is") && folder.run("check --schema mine.schema bad.mine", 1).contains(rule)
+    );
+    assert!(folder.run("dump --schema mine.schema bad.mine", 0).contains(rule));
+    folder.run("generate --schema mine.schema --break 2 worse.mine", 2);
+
+    folder.build("on.mine", "RIFF('MINE' mode(1))");
+    assert!(folder.run("dump --schema mine.schema on.mine", 0).ends_with("  mode: 1 (on)\n"));
+    folder.build("long.mine", "RIFF('MINE' mode(1 2))");
+    let dumped = folder.json("dump --json --schema mine.schema long.mine", 0);
+    assert_eq!(
+        dumped[0]["chunks"][1]["error"],
+        "expected the end of the chunk, found 2 more bytes, starting #0200"
+    );
+    assert!(folder.run("codegen --schema mine.schema", 0).contains("    pub mode: Kind,\n"));
+}
+
+#[test]
 fn there_are_completions_and_every_command_has_an_example() {
     let folder = Folder::new();
     assert!(folder.run("completions bash", 0).contains("--in-place"));

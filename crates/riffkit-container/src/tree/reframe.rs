@@ -19,7 +19,8 @@ impl Tree<'_> {
     /// As [`normalize`](Self::normalize), but in a form that no table describes only what is damage in any form.
     pub(crate) fn mend_sizes(&mut self) -> Result<()> {
         self.normalize_where(|node| {
-            !node.is_foreign() || node.findings().any(|it| it.severity() > Severity::Note && it.code != crate::codes::BAD_ID)
+            !node.is_foreign()
+                || node.findings().any(|it| it.severity() > Severity::Note && it.code != crate::codes::BAD_ID)
         })
     }
 

@@ -267,6 +267,9 @@ impl Schema {
                 BASE_TYPES.iter().find(|(_, known)| known == leaf).map_or("", |row| row.0[0]).to_owned()
             }
             Expr::Bytes { count: Count::Fixed(len), .. } => format!("{len} bytes"),
+            &Expr::Bytes { count: Count::Computed(formula), .. } => {
+                format!("`{}` bytes", self.formulas[formula].text)
+            }
             Expr::Bytes { .. } => "more bytes".to_owned(),
             &Expr::When { condition, .. } => {
                 format!("`{}` to be true or false", self.formulas[condition].text)

@@ -38,6 +38,8 @@ enum Task {
     /// Bytes to the end, less this many.
     BytesBut(Id, u64),
     Leave,
+    /// The end of an item, behind which the list is still the field that is being read.
+    LeaveItem(Option<Id>),
     /// The end of a field that counts depend on, and its start if they depend on its size.
     Capture(Id, u64),
     /// The end of a value that has a rule.
@@ -282,7 +284,7 @@ impl<'s> Matcher<'s> {
                 self.push(state, &[Task::Items(id, more)]);
                 if is_list {
                     self.record(state, Event::Item);
-                    self.push(state, &[Task::Leave]);
+                    self.push(state, &[Task::LeaveItem(state.field)]);
                 }
                 self.push(state, &[Task::Match(item)]);
             }
@@ -302,6 +304,10 @@ impl<'s> Matcher<'s> {
             Task::Leave => {
                 self.record(state, Event::Leave);
                 state.field = None;
+            }
+            Task::LeaveItem(list) => {
+                self.record(state, Event::Leave);
+                state.field = list;
             }
             Task::Capture(id, start) => {
                 let Expr::Field { captures, .. } = &exprs[id] else { return Step::Next };

@@ -77,6 +77,10 @@ pub(super) fn own_bytes<'t>(schema: &Schema, node: Node<'t>, rule: Id) -> Result
 fn alternatives(mut wanted: Vec<String>) -> String {
     let mut seen = std::collections::HashSet::new();
     wanted.retain(|option| seen.insert(option.clone()));
+    // What is required comes last.
+    if wanted.len() > 7 {
+        wanted.splice(2..wanted.len() - 3, ["...".to_owned()]);
+    }
     let last = wanted.pop().unwrap_or_default();
     if wanted.is_empty() { last } else { format!("{} or {last}", wanted.join(", ")) }
 }

@@ -114,7 +114,10 @@ impl Module<'_> {
         let unreachable = || {
             self.refuse(
                 element,
-                format!("`{}` is not one plain field that is always read before it", path.join(".")),
+                format!(
+                    "`{}` is not one plain field of whole numbers that is always read before it",
+                    path.join(".")
+                ),
             )
         };
         let mentions = |member: &&super::Member| {

@@ -332,7 +332,8 @@ impl<'s, 'g, 'e> Builder<'s, 'g, 'e> {
         self.model.chunks.push(chunk);
         self.notes.push(Note { position, is_spare, ..Note::default() });
         let facts = &self.model.schema.facts[rule];
-        let waits = !facts.layout_paths.is_empty() || !facts.choice_paths.is_empty() && self.heeds_rules();
+        let waits = !facts.layout_paths.is_empty()
+            || !(facts.choice_paths.is_empty() && facts.derived_paths.is_empty()) && self.heeds_rules();
         if waits && !self.holds_chunks(index) { Ok(()) } else { self.fill(index, depth) }
     }
 
@@ -402,6 +403,16 @@ impl<'s, 'g, 'e> Builder<'s, 'g, 'e> {
             self.model.chunks[chunk].progress = Progress::Done;
         }
         if !self.heeds_rules() || self.holds_chunks(chunk) {
+            return Ok(());
+        }
+        let sources: Vec<usize> = schema.facts[rule]
+            .derived_paths
+            .iter()
+            .flat_map(|&path| self.model.chunks_on(chunk, path))
+            .collect();
+        sources.iter().try_for_each(|&source| self.fill(source, depth + 8))?;
+        // Until all that it is derived from is there, only the whole file can be judged.
+        if self.model.chunks[0].progress != Progress::Done && !schema.facts[rule].derived_paths.is_empty() {
             return Ok(());
         }
         self.model.derive_all(chunk..chunk + 1, &[]);

@@ -1,5 +1,6 @@
 //! Finds the rules that a model breaks, and fills in its derived fields.
 
+use crate::literal::Number;
 use riffkit_container::codes::SCHEMA_RULE;
 use riffkit_container::{Error, ErrorKind, Finding, FourCC, Node, Result, Value};
 
@@ -107,8 +108,23 @@ impl<'s> Model<'s, '_> {
 
     fn holds(&self, duty: Duty<'_>) -> Result<bool, Fault> {
         let (view, subject) = (self.view(duty.place), || self.subject(duty).ok_or(Fault::Absent));
+        // A float with a fraction equals no whole number, and is in a range only if those on both sides are.
+        let beyond = self.kind(duty.place).filter(|(kind, _)| matches!(kind, Number::Float(_))).and_then(
+            |(kind, endian)| match kind.value(self.bytes(duty.place)?, endian) {
+                Value::Float(value) if value.fract() != 0.0 => {
+                    Some(subject().ok()?.saturating_add(value.signum() as i128))
+                }
+                _ => None,
+            },
+        );
         match duty.rule {
-            Rule::Equals(formula) => Ok(formula.content.evaluate(&view)? == subject()?),
+            Rule::Within(set)
+                if beyond
+                    .is_some_and(|beyond| matches!(contains(&set.content, beyond, &view), Ok(false))) =>
+            {
+                Ok(false)
+            }
+            Rule::Equals(formula) => Ok(formula.content.evaluate(&view)? == subject()? && beyond.is_none()),
             Rule::Where(formula) => Ok(formula.content.evaluate(&view)? != 0),
             Rule::Within(set) => {
                 let is_text =

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::analysis::elements_in;
 use super::formulas::{MAX_PARTS, MEASURES};
 use super::parser::Draft;
+use super::tokens::Edition;
 use crate::scanner::{Mark, Scanner};
 use crate::schema::generate::Habit;
 use crate::schema::grammar::{Captured, Count, Expr, Id, Leaf};
@@ -21,6 +22,8 @@ pub(super) struct Bound {
     pub(super) paths: Vec<Path>,
     /// For each path, the elements that it may lead to, and its place.
     pub(super) targets: Vec<(Vec<Id>, Mark)>,
+    /// For each path, the elements that each of its names may stand for.
+    pub(super) passed: Vec<Vec<Vec<Id>>>,
     /// For each chunk, the elements of its body.
     pub(super) bodies: FxHashMap<Id, Vec<Id>>,
     pub(super) counters: usize,
@@ -41,8 +44,9 @@ struct Binder<'a, 'r> {
     draft: &'a Draft,
     members: &'a [Vec<Id>],
     scanner: &'a mut Scanner<'r>,
-    /// The elements from this one on were read as the first edition.
-    first_plain: Id,
+    /// The elements from this one on are the text's own, and were read as this edition.
+    first_own: Id,
+    edition: Edition,
     bound: Bound,
     /// For each element that has an expression, the chunks that it is in.
     owners: FxHashMap<Id, Vec<Id>>,
@@ -66,7 +70,7 @@ pub(super) fn formula_of(expr: &Expr) -> Option<usize> {
 pub(super) fn bind(
     draft: &mut Draft,
     members: &[Vec<Id>],
-    first_plain: Id,
+    (first_own, edition): (Id, Edition),
     scanner: &mut Scanner<'_>,
 ) -> Result<Bound> {
     let exprs = &draft.exprs;
@@ -79,14 +83,21 @@ pub(super) fn bind(
     for (&chunk, body) in &bodies {
         body.iter().copied().filter(has_terms).for_each(|id| owners.entry(id).or_default().push(chunk));
     }
-    let bound =
-        Bound { paths: Vec::new(), targets: Vec::new(), bodies, counters: 0, habits: FxHashMap::default() };
+    let bound = Bound {
+        paths: Vec::new(),
+        targets: Vec::new(),
+        passed: Vec::new(),
+        bodies,
+        counters: 0,
+        habits: FxHashMap::default(),
+    };
     let (counters, expanding) = (HashMap::new(), Vec::new());
     let mut binder = Binder {
         draft,
         members,
         scanner,
-        first_plain,
+        first_own,
+        edition,
         bound,
         owners,
         counters,
@@ -196,7 +207,11 @@ impl<'a> Binder<'a, '_> {
             return Err(self.error(self.draft.marks[self.element], message));
         }
         if let Term::Name(steps, measure, mark) = term {
-            *term = self.name(std::mem::take(steps), *measure, *mark, purpose)?;
+            // An extension may have replaced what a built-in rule names. That rule then does not apply.
+            match self.name(steps.clone(), *measure, *mark, purpose) {
+                Err(_) if self.element < self.first_own => {}
+                bound => *term = bound?,
+            }
             return Ok(());
         }
         term.parts_mut().into_iter().try_for_each(|part| self.term(part, purpose))?;
@@ -229,8 +244,9 @@ impl<'a> Binder<'a, '_> {
         let mut targets = self.named(owners.iter().flat_map(|owner| &self.bound.bodies[owner]), head, false);
         let is_value = steps.len() == 1 && measure == Measure::Value;
         // The first edition took any field's name as a count. So does a rule that no chunk uses.
-        let is_loose = self.element >= self.first_plain || owners.is_empty();
-        if targets.is_empty() && is_value && self.element < self.first_plain {
+        let is_plain = self.edition == Edition::First && self.element >= self.first_own;
+        let is_loose = is_plain || owners.is_empty();
+        if targets.is_empty() && is_value && !is_plain {
             if let Some((name, formula)) = draft.definitions.get_key_value(&head.name) {
                 if self.expanding.contains(&name.as_str()) {
                     return Err(
@@ -274,20 +290,23 @@ impl<'a> Binder<'a, '_> {
             spelling = format!("{function}({spelling})");
         }
         let mut path = Path { steps, spelling, measure, reach, bits: None, counter: None };
-        if !targets.is_empty() {
-            targets = self.follow(&mut path, targets, mark, purpose)?;
-        }
+        let passed =
+            if targets.is_empty() { Vec::new() } else { self.follow(&mut path, targets, mark, purpose)? };
+        let targets = passed.last().cloned().unwrap_or_default();
         if purpose != Purpose::Rule {
             path.counter = Some(self.counter(&path, mark, purpose)?);
         }
         self.bound.paths.push(path);
+        self.bound.passed.push(passed);
         self.bound.targets.push((targets, mark));
         Ok(Term::Path(self.bound.paths.len() - 1))
     }
 
     fn unknown(&mut self, name: &str, mark: Mark, purpose: Purpose) -> Error {
         let hint = match name {
-            _ if self.draft.rules.contains_key(name) => "; a rule of several fields needs a name of its own, as in <name:rule>",
+            _ if self.draft.rules.contains_key(name) => {
+                "; a rule of several fields needs a name of its own, as in <name:rule>"
+            }
             _ if name.contains('-') => "; put spaces around a minus",
             "index" => "; a count or condition cannot use `index`",
             _ => "; a field of another chunk is written `chunk.field`",
@@ -355,6 +374,11 @@ impl<'a> Binder<'a, '_> {
             },
             _ => None,
         };
+        let exprs = &self.draft.exprs;
+        let mut own_type = std::iter::successors(Some(self.element), |&id| exprs[id].wrapped());
+        if let Some((value, _)) = own_type.find_map(|id| of_rule(&exprs[id])) {
+            return Ok(Some(value));
+        }
         // The user's own names hide those of the common schema, which has no lines.
         let found: Vec<_> = self.draft.exprs.iter().filter_map(of_rule).collect();
         let Some(&(value, _)) = found.last() else { return Ok(None) };
@@ -366,24 +390,25 @@ impl<'a> Binder<'a, '_> {
         Ok(Some(if mark.line == 0 { found[0].0 } else { value }))
     }
 
-    /// Where the rest of a path leads from the elements that its first name stands for.
+    /// What each name of a path stands for, given the `targets` of the first.
     fn follow(
         &mut self,
         path: &mut Path,
         mut targets: Vec<Id>,
         mark: Mark,
         purpose: Purpose,
-    ) -> Result<Vec<Id>> {
+    ) -> Result<Vec<Vec<Id>>> {
         let exprs = &self.draft.exprs;
         let inside = |targets: &[Id]| -> Vec<Id> {
             targets.iter().flat_map(|&id| elements_in(exprs, exprs[id].parts()[0])).collect()
         };
+        let mut passed = Vec::new();
         for at in 1..path.steps.len() {
             let (step, elements) = (&path.steps[at], inside(&targets));
             let found = self.named(&elements, step, true);
             let bits = elements.iter().find_map(|&id| bit_named(&exprs[id], &step.name));
             if !found.is_empty() {
-                targets = found;
+                passed.push(std::mem::replace(&mut targets, found));
             } else if bits.is_some() && at + 1 == path.steps.len() {
                 path.bits = bits;
                 path.steps.pop();
@@ -402,7 +427,8 @@ impl<'a> Binder<'a, '_> {
                 self.error(mark, format!("`{name}` is no number; `size({name})` and `count({name})` are"))
             );
         }
-        Ok(targets)
+        passed.push(targets);
+        Ok(passed)
     }
 
     /// Where the matcher keeps a path's value.

@@ -4,13 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use riffkit_container::{FourCC, Result};
 
-use super::analysis::chunks_in;
+use super::analysis::{chunks_in, elements_in};
 use super::parser::{Draft, read_rules};
 use super::tokens::{Edition, Token, tokenize};
 use crate::literal::Quoted;
 use crate::scanner::{Mark, Scanner};
 use crate::schema::built_in;
 use crate::schema::grammar::{Expr, Id, is_form};
+use crate::schema::meaning::term::Rule;
 
 pub(super) struct Base {
     form_type: FourCC,
@@ -53,6 +54,22 @@ impl Base {
         added
     }
 
+    /// A rule of values that the text uses itself is its own helper, even if the base has one of that name.
+    pub(super) fn keep_from_helpers(&self, draft: &mut Draft, of_base: std::ops::Range<Id>) {
+        let label = |expr: &Expr| if let Expr::Label { name, .. } = expr { Some(name.clone()) } else { None };
+        let mut helpers: HashSet<String> = draft.exprs[of_base.end..].iter().filter_map(label).collect();
+        helpers.retain(|name| {
+            self.rules.contains_key(name) && chunks_in(&draft.exprs, draft.rules[name]).is_empty()
+        });
+        for expr in &mut draft.exprs[of_base] {
+            if let Expr::Label { name, target } = expr
+                && helpers.contains(name)
+            {
+                *target = self.rules[name];
+            }
+        }
+    }
+
     /// Whether a form is one of the base's that the text has replaced.
     pub(super) fn is_replaced(&self, form: Id, draft: &Draft) -> bool {
         self.rules.iter().any(|(name, &id)| id == form && draft.rules[name] != id)
@@ -73,8 +90,25 @@ impl Base {
 pub(super) fn place(draft: &mut Draft, forms: &[Id], added: &[Id]) -> Vec<Id> {
     let target = |expr: &Expr| if let Expr::Label { target, .. } = *expr { Some(target) } else { None };
     let mentioned: HashSet<Id> = draft.exprs.iter().filter_map(target).collect();
-    let unplaced = added.iter().filter(|rule| !mentioned.contains(rule));
-    let mut extras: Vec<Id> = unplaced.flat_map(|&rule| chunks_in(&draft.exprs, rule)).collect();
+    let unplaced: Vec<Id> = added.iter().copied().filter(|rule| !mentioned.contains(rule)).collect();
+    let mut extras: Vec<Id> = unplaced.iter().flat_map(|&rule| chunks_in(&draft.exprs, rule)).collect();
+    // A `where` beside such a chunk is about the form.
+    let beside = unplaced
+        .iter()
+        .filter(|&&rule| !chunks_in(&draft.exprs, rule).is_empty())
+        .flat_map(|&rule| elements_in(&draft.exprs, rule));
+    let wheres: Vec<Id> = beside
+        .filter(
+            |&id| matches!(&draft.exprs[id], Expr::Ruled { rule, .. } if matches!(**rule, Rule::Where(_))),
+        )
+        .collect();
+    for &form in forms.iter().filter(|_| !wheres.is_empty()) {
+        let longer = draft.exprs.len();
+        let Expr::Chunk { body, .. } = &mut draft.exprs[form] else { continue };
+        let items = [&[std::mem::replace(body, longer)], &wheres[..]].concat();
+        draft.exprs.push(Expr::Sequence(items));
+        draft.marks.push(draft.marks[form]);
+    }
     let known: Vec<Id> =
         forms.iter().flat_map(|&form| chunks_in(&draft.exprs, draft.exprs[form].parts()[0])).collect();
     let name = |expr: &Expr| {

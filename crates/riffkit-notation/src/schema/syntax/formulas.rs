@@ -245,7 +245,8 @@ impl<'s, 'r> Reader<'s, 'r> {
         }
         let end = |reader: &mut Self| reader.level(COMPARISON + 1);
         let from = if self.is("..")? { None } else { Some(end(self)?) };
-        let from = match (self.eat("..")?, from) {
+        // Rust's spelling means the same.
+        let from = match (self.eat("..=")? || self.eat("..")?, from) {
             (false, Some(only)) => return Ok(Span::One(only)),
             (_, from) => from,
         };
@@ -280,7 +281,7 @@ impl<'s, 'r> Reader<'s, 'r> {
 
     fn level(&mut self, level: usize) -> Result<Term> {
         let Some(operators) = LEVELS.get(level) else { return self.operand() };
-        let mut left = self.level(level + 1)?;
+        let (mut left, mut is_first) = (self.level(level + 1)?, true);
         loop {
             if level == COMPARISON && (self.depth > 0 || !self.stops_at_in) && self.eat("in")? {
                 left = Term::Within(left.into(), self.set(true)?);
@@ -290,6 +291,11 @@ impl<'s, 'r> Reader<'s, 'r> {
                 return Ok(left);
             };
             let mark = self.mark()?;
+            if level == COMPARISON && !std::mem::take(&mut is_first) {
+                return Err(self
+                    .scanner
+                    .error(mark, "comparisons do not chain: write `a < b && b < c`, or `b in 2..8`"));
+            }
             self.take(symbol.len());
             self.count_part()?;
             left = Term::Binary(op, [left, self.level(level + 1)?].into(), mark);
@@ -407,6 +413,11 @@ impl<'s, 'r> Reader<'s, 'r> {
     /// Decimal, `0x10`, or the specification's `10H`.
     fn number(&mut self) -> Result<i128> {
         let (mark, word) = (self.mark()?, self.word()?);
+        if matches!(self.scanner.ahead(2), [b'.', b'0'..=b'9', ..]) {
+            return Err(self
+                .scanner
+                .error(mark, "expressions have only whole numbers; a float may be `in 0..1`"));
+        }
         let lower = word.to_ascii_lowercase();
         let hexadecimal = lower.strip_prefix("0x").or(lower.strip_suffix('h'));
         let parsed = hexadecimal.map_or(lower.parse(), |digits| u64::from_str_radix(digits, 16));

@@ -6,6 +6,7 @@ mod extension;
 mod facts;
 mod formulas;
 mod parser;
+mod slips;
 mod tokens;
 
 use std::collections::{HashMap, HashSet};
@@ -60,6 +61,7 @@ fn parse(mut text: &[u8], edition: Edition) -> Result<Schema> {
     parser::read_rules(scanner, tokens, &mut draft)?;
     let added = base.as_ref().map(|base| base.merge(&mut draft));
     analysis::resolve(&mut draft, first, &common, scanner)?;
+    base.iter().for_each(|base| base.keep_from_helpers(&mut draft, first..first_own));
     let hosts = base.as_ref().map(|base| base.forms(&draft)).unwrap_or_default();
     let extras = extension::place(&mut draft, &hosts, &added.unwrap_or_default());
     let heights = analysis::settle(&mut draft, scanner)?;
@@ -79,14 +81,12 @@ fn parse(mut text: &[u8], edition: Edition) -> Result<Schema> {
         return Err(scanner.unexpected("a rule for a form, such as `<form> ::= RIFF('DEMO' ...)`"));
     }
     let common_chunks = common.get("any-form-ck").map(|&rule| chunks_in(exprs, rule)).unwrap_or_default();
-    let bound = binding::bind(
-        &mut draft,
-        &members,
-        if edition == Edition::First { first_own } else { Id::MAX },
-        scanner,
-    )?;
+    let bound = binding::bind(&mut draft, &members, (first_own, edition), scanner)?;
     let facts = facts::gather(&draft, &bound, scanner)?;
     let in_use: Vec<Id> = facts::in_use(&forms, &members).collect();
+    if edition == Edition::Second {
+        slips::forbid(&draft, &bound, first_own, &in_use, scanner)?;
+    }
     let Draft { exprs, formulas, chances, marks, rules, .. } = draft;
     let mut labels: Vec<_> = rules.into_iter().chain(common).map(|(name, id)| (id, name)).collect();
     labels.sort_by(|a, b| b.cmp(a));

@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use riffkit::notation::{Generator, Schema};
 
-use super::Tally;
+use super::{SONG, Tally};
 
 const FILES: u64 = 20;
 
@@ -17,7 +17,7 @@ const JUDGES: [(&str, &str, u64); 6] = [
     ("wave", "sndfile-convert -pcm16 made made.wav", 18),
     ("avi", "ffmpeg -v error -i made -map 0:a? -map 0:v? -f null -", 17),
     ("webp", "webpinfo -quiet made", FILES),
-    ("soundfont", "fluidsynth -qni -F made.wav -o audio.file.type=wav made", FILES),
+    ("soundfont", "fluidsynth -qni -r 8000 -F made.wav made song.mid", FILES),
     ("qcp", "ffprobe -v error made", FILES),
 ];
 
@@ -30,6 +30,7 @@ pub(super) fn run(tally: &mut Tally) {
 fn judge(name: &str, line: &str, least: u64) -> Result<()> {
     let schema = Schema::read(fs::File::open(crate::tools::root().join(format!("schemas/{name}.schema")))?)?;
     let generator = Generator::new(&schema).with_options(riffkit::options());
+    fs::write("song.mid", SONG)?;
     let mut complaints = Vec::new();
     for seed in 0..FILES {
         fs::write("made", generator.with_seed(seed)?.bytes)?;
@@ -37,7 +38,9 @@ fn judge(name: &str, line: &str, least: u64) -> Result<()> {
         let done = Command::new(words.next().context("the command is empty")?).args(words).output()?;
         let errors = String::from_utf8_lossy(&done.stderr);
         // A generated bank need not have the presets that FluidSynth selects at its start.
-        let complaint = errors.lines().find(|line| !line.contains("No preset found"));
+        let complaint = errors
+            .lines()
+            .find(|line| !line.contains("No preset found") && !line.contains("Instrument not found"));
         if !done.status.success() || complaint.is_some() {
             complaints.push(format!("seed {seed}: {}", complaint.unwrap_or("it fails")));
         }

@@ -13,6 +13,9 @@ pub(crate) use audio::short_file_of_each_encoding;
 
 use crate::tools;
 
+/// One middle C.
+const SONG: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0c\0\x90\x3c\x64\x60\x80\x3c\0\0\xff\x2f\0";
+
 /// Runs a command line of plain words in the working folder, and returns what it prints.
 fn bytes(line: &str) -> Result<Vec<u8>> {
     let mut words = line.split_whitespace();

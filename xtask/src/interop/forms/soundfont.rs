@@ -7,13 +7,10 @@ use anyhow::{Context, Result, ensure};
 use riffkit::{Node, Place, Tree, edit, tags};
 
 use super::{expect_sound, write_changed, write_repaired};
-use crate::interop::{Tally, expect};
+use crate::interop::{SONG, Tally, expect};
 
 /// From Debian's timgm6mb-soundfont.
 const SOUNDFONT: &str = "/usr/share/sounds/sf2/TimGM6mb.sf2";
-
-/// One middle C.
-const SONG: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x0c\0\x90\x3c\x64\x60\x80\x3c\0\0\xff\x2f\0";
 
 type Change = fn(&mut Tree<'_>) -> riffkit::Result<()>;
 

@@ -48,6 +48,7 @@ impl FourCC {
             return false;
         }
         self == pattern
+            || pattern.0 == *b"????"
             || self.0.iter().zip(pattern.0).all(|(&byte, wanted)| match wanted {
                 b'?' => true,
                 b'#' => byte.is_ascii_hexdigit(),

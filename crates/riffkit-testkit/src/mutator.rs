@@ -60,7 +60,8 @@ impl Mutator {
         self
     }
 
-    /// Leaves fields to libFuzzer. That is much faster, and suits a target that only walks chunks.
+    /// Leaves fields to libFuzzer, and gives it the whole file three times in four. That is much faster, and suits a
+    /// target that only walks chunks.
     #[must_use]
     pub fn chunks_only(self) -> Self {
         Self { knows_fields: false, ..self }
@@ -78,13 +79,13 @@ impl Mutator {
         mut mutate_bytes: impl FnMut(&mut [u8], usize, usize) -> usize,
     ) -> usize {
         let mut random = Rng::with_seed(seed.into());
-        let mutated =
-            (random.u8(..4) > 0).then(|| match Tree::from_slice(&data[..size], self.options.clone()) {
-                Ok(tree) if !self.knows_fields || random.u8(..32) > 0 => {
-                    self.changed(tree, &mut random, &mut mutate_bytes)
-                }
-                _ => self.generated(self.any_schema(&mut random)?, &mut random),
-            });
+        let is_structured = random.u8(..4) < if self.knows_fields { 3 } else { 1 };
+        let mutated = is_structured.then(|| match Tree::from_slice(&data[..size], self.options.clone()) {
+            Ok(tree) if !self.knows_fields || random.u8(..32) > 0 => {
+                self.changed(tree, &mut random, &mut mutate_bytes)
+            }
+            _ => self.generated(self.any_schema(&mut random)?, &mut random),
+        });
         match mutated.flatten() {
             Some(file) if file.len() <= max_size.min(data.len()) && file != data[..size] => {
                 data[..file.len()].copy_from_slice(&file);

@@ -115,9 +115,12 @@ macro_rules! mutator {
             }
         });
 
-        // libFuzzer splices bytes by itself too, and tries something else when this gives nothing.
+        // libFuzzer would cross over every other time. It tries something else when this gives nothing.
         libfuzzer_sys::fuzz_crossover!(|first: &[u8], second: &[u8], out: &mut [u8], seed: u32| {
-            if *$crate::IS_PLAIN { 0 } else { $crate::$mutator.cross_over(first, second, out, seed) }
+            match *$crate::IS_PLAIN || !seed.is_multiple_of(8) {
+                true => 0,
+                false => $crate::$mutator.cross_over(first, second, out, seed),
+            }
         });
     };
 }

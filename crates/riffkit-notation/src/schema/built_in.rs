@@ -9,7 +9,9 @@ use super::{Schema, syntax};
 /// The files of `schemas/`, each behind a form feed, the common one first. `cargo xtask fixtures` writes it.
 const TEXTS: &str = include_str!("built_in.txt");
 
-static SCHEMAS: LazyLock<Vec<(&str, OnceLock<Option<Schema>>)>> =
+type Lazy = (&'static str, OnceLock<Option<Schema>>);
+
+static SCHEMAS: LazyLock<Vec<Lazy>> =
     LazyLock::new(|| TEXTS.split('\x0c').skip(2).map(|text| (text, OnceLock::new())).collect());
 
 const OPENING: &str = "RIFF('";

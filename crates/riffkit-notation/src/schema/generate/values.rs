@@ -41,7 +41,7 @@ impl<'s> Builder<'s, '_, '_> {
         for &rule in order.iter().flat_map(|is_next| rules.iter().filter(move |rule| is_next(rule))) {
             let choice = match rule {
                 Rule::Equals(formula) => formula.content.evaluate(&self.view()).ok().map(Choice::Number),
-                Rule::Like(set) | Rule::Within(set) => match self.from_set(&set.content, limits, spread) {
+                Rule::Like(set) | Rule::Within(set) => match self.one_in_set(&set.content, limits, spread) {
                     Ok(None) if matches!(rule, Rule::Within(_)) => {
                         return Err(Stop::Unmet(format!("no value is in `{}`", set.text), set.mark));
                     }
@@ -62,7 +62,7 @@ impl<'s> Builder<'s, '_, '_> {
         Ok(None)
     }
 
-    fn from_set(
+    fn one_in_set(
         &mut self,
         set: &'s [Span],
         limits: (i128, i128),
@@ -79,7 +79,7 @@ impl<'s> Builder<'s, '_, '_> {
                 },
                 _ => span
                     .bounds(&self.view())
-                    .map(|bounds| self.from_range(bounds?, limits, spread).map(Choice::Number)),
+                    .map(|bounds| self.one_in_range(bounds?, limits, spread).map(Choice::Number)),
             };
             match choice {
                 Ok(Some(_)) => return choice,
@@ -90,7 +90,7 @@ impl<'s> Builder<'s, '_, '_> {
         result
     }
 
-    fn from_range(&mut self, range: Bounds, (least, most): (i128, i128), spread: u64) -> Option<i128> {
+    fn one_in_range(&mut self, range: Bounds, (least, most): (i128, i128), spread: u64) -> Option<i128> {
         let (origin, step) = (range.from.unwrap_or(0), range.step);
         let from = range.from.unwrap_or(least).max(least);
         let from = from.checked_add(origin.checked_sub(from)?.rem_euclid(step))?;

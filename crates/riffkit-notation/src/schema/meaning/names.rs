@@ -20,12 +20,14 @@ struct Found {
     all: Vec<i128>,
 }
 
+type Remembered<K, V> = RefCell<FxHashMap<K, Rc<V>>>;
+
 #[derive(Default)]
 pub(crate) struct Memory {
     /// By the scope that was searched, and the path.
-    heads: RefCell<FxHashMap<(Place, usize), Rc<[Place]>>>,
+    heads: Remembered<(Place, usize), [Place]>,
     /// By the first and the last place that the path's first name stood for, and the path.
-    found: RefCell<FxHashMap<(Place, Place, usize), Rc<Found>>>,
+    found: Remembered<(Place, Place, usize), Found>,
     /// The steps of all lookups.
     pub(crate) work: Cell<u64>,
 }

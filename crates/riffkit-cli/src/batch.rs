@@ -1,6 +1,7 @@
 //! Goes through files and folders in parallel, reporting in a stable order.
 
 use std::fmt;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -10,10 +11,10 @@ use riffkit::{ErrorKind, Options, Tree};
 use crate::Outcome;
 use crate::context::{Input, about};
 use crate::slips::has_extension;
-use crate::terminal;
+use crate::terminal::{self, Progress};
 
 /// How many reports wait in memory at most.
-const BATCH: usize = 256;
+pub(crate) const BATCH: usize = 256;
 
 /// The files to report on.
 #[derive(clap::Args)]
@@ -37,7 +38,7 @@ pub(crate) struct Subject<'a> {
 /// A path, and whether the user named it; a file that was only found is skipped if it is not RIFF.
 type Job = Result<(PathBuf, bool)>;
 
-fn jobs(path: &Path) -> Box<dyn Iterator<Item = Job>> {
+pub(crate) fn jobs(path: &Path) -> Box<dyn Iterator<Item = Job>> {
     if !path.is_dir() {
         return Box::new(std::iter::once(Ok((path.to_owned(), true))));
     }
@@ -53,7 +54,7 @@ fn jobs(path: &Path) -> Box<dyn Iterator<Item = Job>> {
 impl Paths {
     /// Whether there may be more than one file, so that a count should close the run.
     pub(crate) fn are_many(&self) -> bool {
-        self.paths.len() > 1 || self.paths.iter().any(|path| path.is_dir())
+        are_many(&self.paths)
     }
 
     /// Prints what `report` says of each file. A found file that is named like a RIFF file and is none is only mentioned.
@@ -75,12 +76,29 @@ impl Paths {
         report: impl Fn(Subject<'_>) -> Result<Report> + Sync,
         destroyed: impl Fn(&Path, riffkit::Error) -> Result<Option<Report>> + Sync,
     ) -> Result<Tally> {
-        let work = |job: Job| {
+        walk(&self.paths, options, report, destroyed, |out, text| Ok(out.write_all(text.as_bytes())?))
+    }
+}
+
+pub(crate) fn are_many(paths: &[PathBuf]) -> bool {
+    paths.len() > 1 || paths.iter().any(|path| path.is_dir())
+}
+
+/// Hands `take` standard output and what `report` makes of each file, in the order of their names.
+pub(crate) fn walk<T: Send>(
+    paths: &[PathBuf],
+    options: &Options,
+    report: impl Fn(Subject<'_>) -> Result<(T, Outcome)> + Sync,
+    destroyed: impl Fn(&Path, riffkit::Error) -> Result<Option<(T, Outcome)>> + Sync,
+    mut take: impl FnMut(&mut dyn Write, T) -> Result<()>,
+) -> Result<Tally> {
+    let work =
+        |job: Job| {
             let (path, is_named) = job?;
             let input = Input::new(&path, is_named)?;
             match input.tree(options.clone()) {
                 Err(error) if !is_named && error.kind() == ErrorKind::NotRiff => {
-                    if is_named_like_riff(&path) { destroyed(&path, error) } else { Ok(None) }
+                    if is_named_like_riff(&path) { about(&path, destroyed(&path, error)) } else { Ok(None) }
                 }
                 tree => {
                     let tree = about(&path, tree)?;
@@ -88,32 +106,37 @@ impl Paths {
                 }
             }
         };
-        let (mut jobs, mut tally) = (self.paths.iter().flat_map(|path| jobs(path)), Tally::default());
-        loop {
-            let batch: Vec<Job> = jobs.by_ref().take(BATCH).collect();
-            let reports: Vec<_> = match batch.len() {
-                0 => return Ok(tally),
-                1 => batch.into_iter().map(work).collect(),
-                _ => batch.into_par_iter().map(work).collect(),
-            };
-            terminal::print(|out| {
-                for report in reports {
-                    match report {
-                        Ok(None) => tally.skipped += 1,
-                        Ok(Some((text, outcome))) => {
-                            out.write_all(text.as_bytes())?;
-                            tally.files[outcome as usize] += 1;
-                        }
-                        Err(error) => {
-                            out.flush()?;
-                            terminal::say(&format!("{error:#}"));
-                            tally.files[Outcome::Failed as usize] += 1;
-                        }
+    let (mut jobs, mut tally) = (paths.iter().flat_map(|path| jobs(path)), Tally::default());
+    let progress = Progress::of_walk(are_many(paths));
+    let work = |job| (terminal::hold(|| work(job)), progress.bar.inc(1)).0;
+    loop {
+        let batch: Vec<Job> = jobs.by_ref().take(BATCH).collect();
+        let reports: Vec<_> = match batch.len() {
+            0 => return Ok(tally),
+            1 => batch.into_iter().map(work).collect(),
+            _ => batch.into_par_iter().map(work).collect(),
+        };
+        let print = |out: &mut dyn Write| {
+            for (said, report) in reports {
+                if !said.is_empty() || report.is_err() {
+                    out.flush()?;
+                    terminal::release(&said);
+                }
+                match report {
+                    Ok(None) => tally.skipped += 1,
+                    Ok(Some((report, outcome))) => {
+                        take(out, report)?;
+                        tally.files[outcome as usize] += 1;
+                    }
+                    Err(error) => {
+                        terminal::say(&format!("{error:#}"));
+                        tally.files[Outcome::Failed as usize] += 1;
                     }
                 }
-                Ok(())
-            })?;
-        }
+            }
+            Ok(())
+        };
+        progress.bar.suspend(|| terminal::print(print))?;
     }
 }
 
@@ -148,7 +171,7 @@ impl fmt::Display for Tally {
     }
 }
 
-fn is_named_like_riff(path: &Path) -> bool {
+pub(crate) fn is_named_like_riff(path: &Path) -> bool {
     const EXTENSIONS: [&str; 13] =
         ["wav", "wave", "bwf", "rf64", "bw64", "amb", "avi", "webp", "ani", "rmi", "sf2", "sf3", "dls"];
     // macOS keeps a file's attributes in "._" and its name.

@@ -8,6 +8,7 @@ use anyhow::{Context as _, Result};
 use riffkit::internal::methods::*;
 use riffkit::notation::Schema;
 use riffkit::text::CodePage;
+use riffkit::wave::{Clock, FrameRate};
 use riffkit::{FourCC, Options, Tree};
 
 use crate::terminal::shown;
@@ -17,6 +18,9 @@ pub(crate) struct Context {
     /// Read and write text in this code page, whatever the file says: utf-8, 1251, cp437, shift_jis...
     #[arg(long, global = true, value_name = "CODE_PAGE")]
     pub(crate) encoding: Option<CodePage>,
+    /// The rate of time code, whatever iXML says: 23.976, 24, 25, 29.97, 29.97df, 30, or twice one of those
+    #[arg(long, global = true, value_name = "FPS")]
+    pub(crate) frame_rate: Option<FrameRate>,
     /// Write although it looks like a slip: text over a RIFF file, or nothing in the place of something
     #[arg(long, global = true, help_heading = "Writing files")]
     pub(crate) force: bool,
@@ -111,6 +115,15 @@ impl Context {
             limits.chunk_bytes = self.max_chunk_bytes.unwrap_or(limits.chunk_bytes);
         });
         self.encoding.into_iter().fold(options, Options::with_code_page)
+    }
+
+    pub(crate) fn clock(&self, tree: &Tree<'_>) -> riffkit::Result<Clock> {
+        Ok(Clock::of(tree)?.with_frame_rate(self.frame_rate))
+    }
+
+    /// When a file starts, if the user has given a frame rate.
+    pub(crate) fn time_code(&self, tree: &Tree<'_>) -> Option<String> {
+        self.frame_rate.and_then(|_| self.clock(tree).ok()?.time_code())
     }
 
     /// A schema describes the form, so it is not one with unknown rules of its own.

@@ -4,14 +4,16 @@ mod batch;
 mod commands;
 mod context;
 mod interrupt;
+mod many;
 mod output;
+mod saving;
 mod slips;
 mod terminal;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{audio, chunk, convert, cue, inspect, loops, report, tag, text};
+use commands::{audio, chunk, convert, cue, inspect, loops, md5, report, tag, text};
 use context::Context;
 
 /// How a command ended. The worst outcome of several files is the command's.
@@ -65,6 +67,8 @@ enum Command {
     Loop(loops::Loop),
     #[command(subcommand)]
     Chunk(chunk::Chunk),
+    #[command(subcommand)]
+    Md5(md5::Md5),
     Print(text::Print),
     Build(text::Build),
     Generate(text::Generate),
@@ -85,16 +89,17 @@ fn run(command: Command, context: &Context) -> anyhow::Result<Outcome> {
         Command::Info(command) => return command.run(context),
         Command::Verify(command) => return command.run(context),
         Command::Check(command) => return command.run(context),
+        Command::Repair(command) => return command.run(context),
+        Command::Convert(command) => return command.run(context),
+        Command::Tag(command) => return command.run(context),
+        Command::Chunk(command) => return command.run(context),
+        Command::Md5(command) => return command.run(context),
         Command::Tree(command) => command.run(context),
         Command::Dump(command) => command.run(context),
-        Command::Repair(command) => command.run(context),
-        Command::Convert(command) => command.run(context),
         Command::Decode(command) => command.run(context),
         Command::Encode(command) => command.run(context),
-        Command::Tag(command) => command.run(context),
         Command::Cue(command) => command.run(context),
         Command::Loop(command) => command.run(context),
-        Command::Chunk(command) => command.run(context),
         Command::Print(command) => command.run(context),
         Command::Build(command) => command.run(context),
         Command::Generate(command) => command.run(context),

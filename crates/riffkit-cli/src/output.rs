@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Result, bail};
 use riffkit::{Conversion, Document, Tree};
@@ -122,46 +122,5 @@ impl Source {
         }
         terminal::tell(input, &findings);
         Ok(())
-    }
-}
-
-/// The file that an editing command changes, and how it is saved.
-#[derive(clap::Args)]
-pub(crate) struct Target {
-    /// The file to change
-    pub(crate) file: PathBuf,
-    /// Write only the metadata, leaving the audio where it is; safe against a crash
-    #[arg(long, conflicts_with = "output")]
-    in_place: bool,
-    /// Write the result here, and leave FILE as it is
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
-}
-
-impl Target {
-    pub(crate) fn edit(
-        &self,
-        context: &Context,
-        change: impl FnOnce(&mut Tree<'static>) -> Result<()>,
-    ) -> Result<()> {
-        let file = &self.file;
-        let output = self.output.as_deref().unwrap_or(if is_stream(file) { Path::new("-") } else { file });
-        let mut source = Source::open(context, file, output)?;
-        about(file, change(source.tree()))?;
-        match source {
-            Source::Stream(_) if self.in_place => bail!("--in-place needs a regular file"),
-            Source::Stream(_) => {
-                let len = source.tree().written_len();
-                source.write(&Conversion::new(), file, output, Some(len))
-            }
-            Source::File(mut document) => {
-                about(
-                    output,
-                    if self.in_place { document.save_in_place() } else { document.save_as(output) },
-                )?;
-                terminal::tell(file, document.notices());
-                Ok(())
-            }
-        }
     }
 }

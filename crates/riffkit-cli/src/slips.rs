@@ -55,7 +55,9 @@ pub(crate) fn guard(context: &Context, input: &Path, path: &Path, kind: Output) 
         (_, Output::Other) if is_riff(path) => {
             bail!("{}: it is a RIFF file, and the output is none; give --force to replace it", shown(path))
         }
-        _ => ask(path, is_dash(input)),
+        // Of many files, the user is asked once.
+        _ if terminal::is_holding() => Ok(()),
+        _ => ask(&shown(path), is_dash(input)),
     }
 }
 
@@ -66,18 +68,18 @@ fn is_riff(path: &Path) -> bool {
 }
 
 /// A script is not asked. If standard input `is_taken` by the file, the answer comes from the terminal itself.
-fn ask(path: &Path, is_taken: bool) -> Result<()> {
+pub(crate) fn ask(what: &str, is_taken: bool) -> Result<()> {
     let mut keys: Box<dyn BufRead> = match File::open(if cfg!(windows) { "CONIN$" } else { "/dev/tty" }) {
         _ if !io::stderr().is_terminal() => return Ok(()),
         _ if io::stdin().is_terminal() => Box::new(io::stdin().lock()),
         Ok(terminal) if is_taken => Box::new(BufReader::new(terminal)),
         _ => return Ok(()),
     };
-    write!(io::stderr(), "riffkit: replace {}? [y/N] ", shown(path))?;
+    write!(io::stderr(), "riffkit: replace {what}? [y/N] ")?;
     let mut answer = String::new();
     keys.read_line(&mut answer)?;
     if !["y", "yes"].contains(&&*answer.trim().to_lowercase()) {
-        bail!("{} is left as it was", shown(path));
+        bail!("nothing is written, so as not to replace {what}");
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! What people and scripts read: escaped text, JSON, colour and progress.
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
@@ -25,6 +26,25 @@ pub(crate) fn escaped(text: &str) -> String {
         .collect()
 }
 
+/// The reverse of [`escaped`]. Any other backslash stays.
+pub(crate) fn unescaped(text: &str) -> String {
+    let mut pieces = text.split('\\');
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| {
+        let by_name = || {
+            [('n', '\n'), ('r', '\r'), ('t', '\t')]
+                .iter()
+                .find_map(|&(name, letter)| Some((letter, piece.strip_prefix(name)?)))
+        };
+        let by_number = || {
+            let (digits, rest) = piece.strip_prefix("u{")?.split_once('}')?;
+            Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest))
+        };
+        let (letter, rest) = by_name().or_else(by_number).unwrap_or(('\\', piece));
+        format!("{text}{letter}{rest}")
+    })
+}
+
 pub(crate) fn shown(path: &Path) -> String {
     escaped(&path.to_string_lossy())
 }
@@ -41,11 +61,33 @@ pub(crate) fn json(value: &impl serde::Serialize) -> Result<String> {
     Ok(text)
 }
 
+thread_local! {
+    /// What this thread has said while it works on one of many files.
+    static HELD: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
 /// A message on standard error.
 pub(crate) fn say(message: &str) {
     let lines: Vec<_> = message.lines().map(escaped).collect();
+    let text = format!("riffkit: {}\n", lines.join("\n"));
+    HELD.with_borrow_mut(|held| held.as_mut().map_or_else(|| release(&text), |held| *held += &text));
+}
+
+/// Keeps back what `work` says, so that the messages about many files neither mix nor tear the progress bar.
+pub(crate) fn hold<T>(work: impl FnOnce() -> T) -> (String, T) {
+    let outer = HELD.replace(Some(String::new()));
+    let result = work();
+    (HELD.replace(outer).unwrap_or_default(), result)
+}
+
+pub(crate) fn is_holding() -> bool {
+    HELD.with_borrow(Option::is_some)
+}
+
+/// Shows what was [held](hold).
+pub(crate) fn release(said: &str) {
     // With standard error gone, there is nobody left to tell.
-    writeln!(io::stderr(), "riffkit: {}", lines.join("\n")).ok();
+    io::stderr().write_all(said.as_bytes()).ok();
 }
 
 /// How many findings of one kind people are shown.
@@ -117,7 +159,7 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub(crate) fn is_shown(len: Option<u64>) -> bool {
-        len.is_none_or(|len| len > 32 << 20) && io::stderr().is_terminal()
+        len.is_none_or(|len| len > 32 << 20) && io::stderr().is_terminal() && !is_holding()
     }
 
     pub(crate) fn of_bytes(len: Option<u64>) -> Self {
@@ -126,6 +168,26 @@ impl Progress {
             Some(len) => (ProgressBar::new(len), "{wide_bar} {bytes}/{total_bytes} {eta}"),
             None => (ProgressBar::no_length(), "{spinner} {bytes} {bytes_per_sec}"),
         };
+        Self::new(bar, template)
+    }
+
+    pub(crate) fn of_files(count: usize) -> Self {
+        let bar = if count > 1 && Self::is_shown(None) {
+            ProgressBar::new(count as u64)
+        } else {
+            ProgressBar::hidden()
+        };
+        Self::new(bar, "{wide_bar} {pos}/{len} files {eta}")
+    }
+
+    /// For files whose number is not known yet.
+    pub(crate) fn of_walk(are_many: bool) -> Self {
+        let bar =
+            if are_many && Self::is_shown(None) { ProgressBar::no_length() } else { ProgressBar::hidden() };
+        Self::new(bar, "{spinner} {pos} files")
+    }
+
+    fn new(bar: ProgressBar, template: &str) -> Self {
         Self {
             bar: bar.with_style(
                 ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),

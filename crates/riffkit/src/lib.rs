@@ -36,6 +36,8 @@
 //! |---|---|
 //! | `code-pages` (default) | Windows, DOS and East Asian code pages beyond UTF-8 and Windows-1252 |
 //! | `ani`, `avi`, `bnd`, `dls`, `pal`, `rdib`, `rmid`, `rmmp`, `soundfont`, `webp`; `all-forms` | That form's module and table |
+//! | `ixml` (default) | iXML's elements as [`tags`], its frame rate, and keeping its copies in step |
+//! | `sheets` | `tags::sheet`, and the marker lists of Reaper and Audition and CUE sheets |
 //! | `serde` | `Serialize` for chunks and findings, and field names in [`Node::fields`] and [`diff`] |
 //! | `arbitrary` | `Arbitrary` for chunks |
 //! | `arbitrary` and `serde` | The `generated` module, which code from `riffkit codegen` imports |
@@ -43,13 +45,17 @@
 
 mod check;
 mod convert;
+#[cfg(feature = "sheets")]
+mod delimited;
 mod diff;
 pub mod edit;
 mod gate;
+mod new_text;
 mod repair;
 mod save;
 mod summary;
 pub mod tags;
+mod typed_text;
 mod verify;
 pub mod wave;
 
@@ -98,6 +104,7 @@ pub mod internal {
 
     pub use crate::gate::{doubts, is_damage};
     pub use crate::save::{Step, abandon_saves, plan_in_place, write_reporting};
+    pub use crate::tags::{is_known_key, unreadable};
 }
 
 /// The codes of all findings.

@@ -2,12 +2,12 @@
 
 use riffkit_container::internal::methods::*;
 
-use crate::text::CodePage;
 use crate::wave::{self, Marker};
 use crate::{ErrorKind, Result, Tree, Value, tags};
 
 /// A [`Value::Record`] of the container, the form, what the form's rules say of it, and its `INFO` tags.
-/// For WAVE that is the format, length, speakers, cues, loops and time code. It is what `riffkit info` shows.
+/// For WAVE that is the format, length, speakers, cues, loops, time code, slate, tempo, ID3 and digest.
+/// It is what `riffkit info` shows.
 ///
 /// # Errors
 /// If the source cannot be read.
@@ -19,7 +19,11 @@ pub fn summary(tree: &Tree<'_>) -> Result<Value> {
         more.retain(|(name, _)| facts.iter().all(|(known, _)| known != name));
         facts.extend(more);
     }
-    let tags = tags::info(form, CodePage::of(form)?)?;
+    // It has a form type of its own, and WAVE's chunks.
+    if form.name() == "XWMA" && form.is_foreign() {
+        facts.extend(wave::summary(form)?);
+    }
+    let tags = tags::info::list(form)?;
     facts.push((
         "tags",
         Value::Record(tags.into_iter().map(|(id, value)| (id.into(), value.into())).collect()),

@@ -17,12 +17,30 @@ impl Rules for AviRules {
         let header = list.decode_child::<MainHeader>()?.unwrap_or_default();
         let extended = list.child(b"odml").map(Node::decode_child::<ExtendedHeader>).transpose()?.flatten();
         let frames = extended.map_or(0, |extended| extended.total_frames).max(header.total_frames);
-        let streams = list.children().filter(|list| list.name() == "strl").map(describe_stream);
+        let lists = || list.children().filter(|list| list.name() == "strl");
+        let headers = lists().map(Node::decode_child::<StreamHeader>).collect::<Result<Vec<_>>>()?;
+        let video = headers.iter().flatten().find(|stream| stream.stream_type == "vids");
+        let frames = if frames == 0 { video.map_or(0, |video| video.length) } else { frames };
+        // Players take their timing from the streams, so writers may leave zeros in `avih`.
+        let seconds = |stream: &StreamHeader| {
+            let length = if Some(stream) == video && stream.length == 0 { frames } else { stream.length };
+            f64::from(length) * f64::from(stream.scale) / f64::from(stream.rate)
+        };
+        let duration = match f64::from(frames) * f64::from(header.microseconds_per_frame) / 1e6 {
+            0.0 => headers.iter().flatten().filter(|stream| stream.rate > 0).map(seconds).fold(0.0, f64::max),
+            stated => stated,
+        };
+        let picture = lists().find_map(|list| list.decode_child::<BitmapInfo>().transpose()).transpose()?;
+        let (width, height) = match picture.filter(|_| header.width == 0 || header.height == 0) {
+            Some(picture) => (picture.width.unsigned_abs(), picture.height.unsigned_abs()),
+            None => (header.width, header.height),
+        };
+        let streams = lists().map(describe_stream);
         Ok(vec![
-            ("width", header.width.into()),
-            ("height", header.height.into()),
+            ("width", width.into()),
+            ("height", height.into()),
             ("frames", frames.into()),
-            ("duration", (f64::from(frames) * f64::from(header.microseconds_per_frame) / 1e6).into()),
+            ("duration", duration.into()),
             ("streams", streams.collect::<Result<Vec<_>>>()?.into()),
         ])
     }
@@ -99,7 +117,14 @@ fn describe_stream(list: Node<'_>) -> Result<Value> {
     let header = list.decode_child::<StreamHeader>()?.unwrap_or_default();
     let mut fields = vec![("type", header.stream_type.into())];
     if let Some(video) = list.decode_child::<BitmapInfo>()? {
-        let codec = if video.compression.is_printable() { video.compression.into() } else { "RGB".into() };
+        let codec = match u32::from_le_bytes(video.compression.0) {
+            0 | 3 => "RGB".into(),
+            1 => "RLE8".into(),
+            2 => "RLE4".into(),
+            4 => "JPEG".into(),
+            5 => "PNG".into(),
+            _ => video.compression.into(),
+        };
         fields.extend([
             ("codec", codec),
             ("width", video.width.into()),

@@ -5,16 +5,25 @@ use riffkit_container::internal::methods::*;
 use riffkit_container::{Error, ErrorKind, Node, NodeKind, Result};
 
 use crate::common::CharacterSet;
-use crate::wave::LabeledText;
+use crate::wave::{Axml, Guano, Ixml, LabeledText, Xmp};
 
 coded! {
-    /// A Windows or DOS code page number. Without the `code-pages` feature only UTF-8 and Windows-1252 are known.
+    /// A Windows or DOS code page number. Without the `code-pages` feature only UTF-8, Windows-1252, ASCII
+    /// and ISO 8859-1 are known.
     pub struct CodePage(u16) {
         UNSET = 0 "unset",
         WINDOWS_1252 = 1252 "Windows-1252",
+        ASCII = 20127 "ASCII",
+        ISO_8859_1 = 28591 "ISO 8859-1",
         UTF_8 = 65001 "UTF-8",
     }
 }
+
+const UNKNOWN: &str = if cfg!(feature = "code-pages") {
+    "is not supported"
+} else {
+    "is not supported without the `code-pages` feature"
+};
 
 /// Bytes 0x80 to 0x9F of Windows-1252; the others equal their code points.
 const WINDOWS_1252_EXTRAS: [char; 32] = [
@@ -29,6 +38,8 @@ fn windows_1252(byte: u8) -> char {
 enum Codec {
     Utf8,
     Windows1252,
+    /// Each byte up to this one is its own code point.
+    Direct(u8),
     #[cfg(feature = "code-pages")]
     Web(&'static encoding_rs::Encoding),
     #[cfg(feature = "code-pages")]
@@ -55,9 +66,13 @@ impl CodePage {
         Ok(set.transpose()?.flatten().map_or(Self::UNSET, |set| set.code_page))
     }
 
-    /// The code page of one chunk's text, given that of its form. Only `ltxt` can have its own.
+    /// The code page of one chunk's text, given that of its form. `ltxt` can have its own, and XML and GUANO
+    /// never follow the form's.
     #[must_use]
     pub fn for_chunk(self, chunk: Node<'_>) -> Self {
+        if chunk.is::<Ixml>() || chunk.is::<Axml>() || chunk.is::<Xmp>() || chunk.is::<Guano>() {
+            return Self::UNSET;
+        }
         let may_differ = chunk.tree().options().code_page().is_none() && chunk.is::<LabeledText>();
         let region = may_differ.then(|| chunk.decode::<LabeledText>().ok()).flatten();
         region.map_or(self, |region| region.code_page.or(self))
@@ -70,6 +85,8 @@ impl CodePage {
     fn codec(self) -> Option<Codec> {
         match self.0 {
             65001 => Some(Codec::Utf8),
+            20127 => Some(Codec::Direct(0x7F)),
+            28591 => Some(Codec::Direct(0xFF)),
             // 1004 is IBM's number for the Latin 1 that RIFF assumes.
             1004 | 1252 => Some(Codec::Windows1252),
             #[cfg(feature = "code-pages")]
@@ -88,6 +105,10 @@ impl CodePage {
         match (self.codec(), std::str::from_utf8(bytes)) {
             (None, Ok(text)) => text.into(),
             (Some(Codec::Utf8), _) => String::from_utf8_lossy(bytes),
+            (Some(Codec::Direct(last)), _) => bytes
+                .iter()
+                .map(|&byte| if byte <= last { byte.into() } else { char::REPLACEMENT_CHARACTER })
+                .collect(),
             (None | Some(Codec::Windows1252), _) => bytes.iter().map(|&byte| windows_1252(byte)).collect(),
             #[cfg(feature = "code-pages")]
             (Some(Codec::Web(encoding)), _) => encoding.decode_without_bom_handling(bytes).0,
@@ -102,6 +123,9 @@ impl CodePage {
     /// If the code page lacks a character, or is unknown and the text is not ASCII.
     pub fn encode(self, text: &str) -> Result<Vec<u8>> {
         self.try_encode(text).ok_or_else(|| {
+            if self.or(Self::UTF_8).codec().is_none() {
+                return Error::new(ErrorKind::InvalidInput, format!("code page {self} {UNKNOWN}"));
+            }
             let lacking = text.chars().find(|letter| self.try_encode(&letter.to_string()).is_none());
             let message = format!("code page {self} has no {:?}", lacking.unwrap_or_default());
             Error::new(ErrorKind::InvalidInput, message)
@@ -112,6 +136,10 @@ impl CodePage {
         let bytes: Vec<u8> = match self.or(Self::UTF_8).codec() {
             None => text.is_ascii().then(|| text.into())?,
             Some(Codec::Utf8) => text.into(),
+            Some(Codec::Direct(last)) => text
+                .chars()
+                .map(|letter| u8::try_from(letter).ok().filter(|&byte| byte <= last))
+                .collect::<Option<_>>()?,
             Some(Codec::Windows1252) => text
                 .chars()
                 .map(|letter| (0..=255).find(|&byte| windows_1252(byte) == letter))
@@ -142,13 +170,20 @@ impl FromStr for CodePage {
         let lower = name.to_ascii_lowercase();
         let digits =
             ["cp", "windows-", "ibm"].iter().find_map(|prefix| lower.strip_prefix(prefix)).unwrap_or(&lower);
-        let number = if matches!(&*lower, "utf-8" | "utf8") { Some(65001) } else { digits.parse().ok() };
+        // The web's list of names, which is asked next, takes ASCII and ISO 8859-1 for Windows-1252.
+        let number = match &*lower.replace(['-', '_', ' '], "") {
+            "utf8" => Some(65001),
+            "ascii" | "usascii" | "ansix3.41968" => Some(20127),
+            "iso88591" | "iso88591:1987" | "latin1" | "l1" | "isoir100" | "csisolatin1" | "cp819"
+            | "ibm819" => Some(28591),
+            _ => digits.parse().ok(),
+        };
         #[cfg(feature = "code-pages")]
         let number =
             number.or_else(|| codepage::from_encoding(encoding_rs::Encoding::for_label(name.as_bytes())?));
         number.map(Self).filter(|page| page.codec().is_some()).ok_or_else(|| {
             let message =
-                format!("{name:?} is no known code page; try one like utf-8, 1252, cp437 or shift_jis");
+                format!("the code page {name:?} {UNKNOWN}; try one like utf-8, 1252, cp437 or shift_jis");
             Error::new(ErrorKind::InvalidInput, message)
         })
     }

@@ -13,6 +13,9 @@ const AUDIO: &[FourCC] = &[FourCC::new("data"), FourCC::new("wavl")];
 /// Tables without which XMA, xWMA or Wwise's Vorbis cannot be decoded.
 const CODEC_TABLES: [&str; 4] = ["seek", "XMA2", "dpds", "vorb"];
 
+/// The tags under which games keep codecs with chunks of their own.
+const OF_GAMES: [FormatTag; 4] = [FormatTag::EXTENSIBLE, FormatTag::XMA, FormatTag::XMA_2, FormatTag::VORBIS];
+
 fn is_any(chunk: Node<'_>, names: &[&str]) -> bool {
     names.iter().any(|name| chunk.name() == *name)
 }
@@ -22,7 +25,7 @@ fn has_private_codec(form: Node<'_>) -> bool {
     // It stands near the start. Looking no further keeps a form of many chunks linear.
     let format = form.children().take(16).find(|chunk| chunk.id() == "fmt ");
     let codec = format.and_then(|chunk| chunk.decode::<Format>().ok()).map(|format| format.codec());
-    codec.is_some_and(|codec| codec.name().is_none() || codec == FormatTag::EXTENSIBLE)
+    codec.is_some_and(|codec| codec.name().is_none() || OF_GAMES.contains(&codec))
 }
 
 impl Rules for WaveRules {

@@ -6,8 +6,11 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result, bail};
 use riffkit::{NodeKind, edit};
 
+use crate::Outcome;
 use crate::context::{self, Context, about};
-use crate::output::{self, Target};
+use crate::many::Done;
+use crate::output;
+use crate::saving::{Saving, Target};
 use crate::slips::{self, Output};
 use crate::terminal;
 
@@ -52,13 +55,16 @@ pub(crate) enum Chunk {
     },
     /// Remove all metadata
     Strip {
+        /// Files, or folders to search for RIFF files
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
         #[command(flatten)]
-        target: Target,
+        saving: Saving,
     },
 }
 
 impl Chunk {
-    pub(crate) fn run(self, context: &Context) -> Result<()> {
+    pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
         match self {
             Self::Get { file, path, output } => {
                 let tree = context.open(&file)?;
@@ -95,12 +101,21 @@ impl Chunk {
             Self::Remove { target, paths } => {
                 target.edit(context, |tree| Ok(paths.iter().try_for_each(|path| edit::remove(tree, path))?))
             }
-            Self::Strip { target } => {
-                let mut removed = Vec::new();
-                target.edit(context, |tree| Ok(edit::strip(tree).map(|paths| removed = paths)?))?;
-                removed.iter().for_each(|path| terminal::say(&format!("removed {path}")));
-                Ok(())
-            }
+            Self::Strip { paths, saving } => return strip(context, &paths, &saving),
         }
+        .map(|()| Outcome::Fine)
     }
+}
+
+fn strip(context: &Context, paths: &[PathBuf], saving: &Saving) -> Result<Outcome> {
+    saving.selection(paths, None).run(context, |job| {
+        let mut removed = Vec::new();
+        let done = saving.edit(context, job, |tree| Ok(edit::strip(tree).map(|paths| removed = paths)?))?;
+        if saving.dry_run {
+            let text = removed.iter().map(|path| format!("{}would remove {path}\n", job.prefix())).collect();
+            return Ok(Done { text, ..done });
+        }
+        removed.iter().for_each(|path| terminal::say(&format!("{}removed {path}", job.prefix())));
+        Ok(done)
+    })
 }

@@ -1,30 +1,76 @@
-//! `convert` and `repair`: from one file to another.
+//! `convert` and `repair`: from one file to another, or from many into a folder.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
-use anyhow::Result;
-use riffkit::Conversion;
+use anyhow::{Result, bail};
 use riffkit::internal::methods::*;
 use riffkit::wave::Encoding;
+use riffkit::{Conversion, FourCC};
 
 use super::{End, To};
+use crate::Outcome;
 use crate::context::{Context, about};
+use crate::many::{Done, Job, Selection, identity};
 use crate::output::{self, Source};
-use crate::terminal::{self, escaped};
+use crate::terminal::{self, escaped, shown};
+
+#[derive(clap::Args)]
+struct Files {
+    /// The file to read, and then the file to write, which may be the same; or files and folders, and then a folder
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The file or folder to write to, so that every PATH is read
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Say what would happen, and write nothing
+    #[arg(short = 'n', long)]
+    dry_run: bool,
+}
+
+impl Files {
+    fn selection(&self, form: Option<FourCC>) -> Result<Selection<'_>> {
+        let (paths, output) = match (&self.paths[..], &self.output) {
+            (paths, Some(output)) => (paths, output),
+            ([paths @ .., output], None) if !paths.is_empty() => (paths, output),
+            _ => bail!("name the output too: riffkit convert IN OUT, riffkit repair IN OUT"),
+        };
+        Ok(Selection { paths, output: Some(output), form, is_dry: self.dry_run })
+    }
+
+    fn open(&self, context: &Context, job: &Job) -> Result<Source> {
+        match self.dry_run {
+            true => Ok(Source::Stream(context.open(&job.input)?.into())),
+            false => Source::open(context, &job.input, &job.output),
+        }
+    }
+
+    /// A dry run does all of the work, as only that shows what is clipped.
+    fn write(&self, source: Source, conversion: &Conversion, job: &Job, len: Option<u64>) -> Result<Done> {
+        let Job { input, output, .. } = job;
+        let mut text = String::new();
+        match source {
+            Source::Stream(tree) if self.dry_run => {
+                terminal::tell(input, &about(input, conversion.write(*tree, std::io::sink()))?);
+                text = format!("{}would write {}\n", job.prefix(), shown(output));
+            }
+            source => {
+                about(output, job.make_way()).and_then(|()| source.write(conversion, input, output, len))?
+            }
+        }
+        Ok(Done { is_changed: true, text })
+    }
+}
 
 /// Change a file's container or encoding, keeping all metadata; with no option, copy it
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  riffkit convert take.wav big-endian.wav --to rifx\n  riffkit convert take.wav small.wav --as s16\n  riffkit convert in-pieces.wav whole.wav --join"
+    after_help = "Examples:\n  riffkit convert take.wav big-endian.wav --to rifx\n  riffkit convert take.wav small.wav --as s16\n  riffkit convert in-pieces.wav whole.wav --join\n  riffkit convert masters/ copies/ --as s16",
+    override_usage = "riffkit convert [OPTIONS] <IN> <OUT>\n       riffkit convert [OPTIONS] <PATH>... <FOLDER>"
 )]
 pub(crate) struct Convert {
-    /// The file to read
-    #[arg(value_name = "IN")]
-    input: PathBuf,
-    /// The file to write; it may be IN
-    #[arg(value_name = "OUT")]
-    output: PathBuf,
+    #[command(flatten)]
+    files: Files,
     /// The new container
     #[arg(long)]
     to: Option<To>,
@@ -40,51 +86,63 @@ pub(crate) struct Convert {
 }
 
 impl Convert {
-    pub(crate) fn run(self, context: &Context) -> Result<()> {
+    pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
         let conversion = if self.join { Conversion::new().join() } else { Conversion::new() };
         let conversion = self.to.into_iter().map(Into::into).fold(conversion, Conversion::container);
         let conversion = self.target.into_iter().fold(conversion, Conversion::encoding);
         let conversion = self.justify.into_iter().map(Into::into).fold(conversion, Conversion::justify);
-        let mut source = Source::open(context, &self.input, &self.output)?;
-        let len = self.target.is_none().then(|| source.tree().written_len());
-        source.write(&conversion, &self.input, &self.output, len)
+        let form = (self.join || self.target.is_some()).then_some(FourCC::new("WAVE"));
+        self.files.selection(form)?.run(context, |job| {
+            let mut source = self.files.open(context, job)?;
+            let len = self.target.is_none().then(|| source.tree().written_len());
+            self.files.write(source, &conversion, job, len)
+        })
     }
 }
 
 /// Write a well-formed copy of a damaged file, and list each change
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  riffkit repair cut-off.wav mended.wav")]
+#[command(
+    after_help = "Examples:\n  riffkit repair cut-off.wav mended.wav\n  riffkit repair card/ mended/ --dry-run",
+    override_usage = "riffkit repair [OPTIONS] <IN> <OUT>\n       riffkit repair [OPTIONS] <PATH>... <FOLDER>"
+)]
 pub(crate) struct Repair {
-    /// The file to read
-    #[arg(value_name = "IN")]
-    input: PathBuf,
-    /// The file to write; it may be IN
-    #[arg(value_name = "OUT")]
-    output: PathBuf,
+    #[command(flatten)]
+    files: Files,
 }
 
 impl Repair {
-    pub(crate) fn run(self, context: &Context) -> Result<()> {
-        let mut source = Source::open(context, &self.input, &self.output)?;
-        let repairs = about(&self.input, riffkit::repair(source.tree()))?;
-        let mut left = about(&self.input, source.tree().reread().and_then(|mended| riffkit::check(&mended)))?;
+    pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
+        self.files.selection(None)?.run(context, |job| self.repair(context, job))
+    }
+
+    fn repair(&self, context: &Context, job: &Job) -> Result<Done> {
+        let mut source = self.files.open(context, job)?;
+        let repairs = about(&job.input, riffkit::repair(source.tree()))?;
+        let mut left = about(&job.input, source.tree().reread().and_then(|mended| riffkit::check(&mended)))?;
         let len = source.tree().written_len();
-        source.write(&Conversion::new(), &self.input, &self.output, Some(len))?;
+        let is_needless =
+            job.is_of_many && repairs.is_empty() && identity(&job.input) == identity(&job.output);
+        let mut done = if is_needless {
+            Done::default()
+        } else {
+            self.files.write(source, &Conversion::new(), job, Some(len))?
+        };
         // A script gets every change.
         let shown = match std::io::stdout().is_terminal() {
             true => terminal::folded(&repairs, |repair| repair.finding.code),
             false => repairs.iter().map(|repair| (repair, 0)).collect(),
         };
-        let mut lines = shown
-            .into_iter()
-            .map(|(repair, more)| escaped(&repair.to_string()) + &terminal::more_like_it(more));
-        if output::is_shared(&self.output) {
+        let lines = shown.into_iter().map(|(repair, more)| {
+            job.prefix() + &escaped(&repair.to_string()) + &terminal::more_like_it(more)
+        });
+        if output::is_shared(&job.output) {
             lines.for_each(|line| terminal::say(&line));
         } else {
-            terminal::print(|out| Ok(lines.try_for_each(|line| writeln!(out, "{line}"))?))?;
+            done.text = lines.map(|line| line + "\n").collect::<String>() + &done.text;
         }
         left.retain(riffkit::internal::is_damage);
-        terminal::tell(&self.output, &left);
-        Ok(())
+        terminal::tell(&job.output, &left);
+        Ok(done)
     }
 }

@@ -3,64 +3,35 @@
 use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use anyhow::{Result, bail};
-use riffkit::wave::{self, Format, Marker};
+use riffkit::wave::{self, Marker, MarkerFormat};
 use riffkit::{Tree, Value};
 use serde_json::json;
 
 use crate::context::{self, Context, about, is_dash};
-use crate::output::{self, Target};
+use crate::output;
+use crate::saving::Target;
 use crate::slips::{self, Output};
 use crate::terminal::{self, escaped};
 
-/// A point in time or a length, as a user gives it.
-#[derive(Clone, Copy)]
-pub(crate) enum Time {
-    Frames(u64),
-    Seconds(f64),
+pub(super) fn in_32_bits(frames: u64) -> Result<u32> {
+    frames.try_into().map_err(|_| anyhow::anyhow!("{frames} frames are more than a 32-bit field holds"))
 }
 
-impl FromStr for Time {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let clock = text.strip_suffix('s').or(text.contains(':').then_some(text));
-        let part = |part: &str| part.parse::<f64>().ok().filter(|value| value.is_finite() && *value >= 0.0);
-        let time = match clock {
-            Some(clock) => clock
-                .split(':')
-                .try_fold(0.0, |total, next| Some(total * 60.0 + part(next)?))
-                .map(Self::Seconds),
-            None => text.parse().ok().map(Self::Frames),
-        };
-        time.ok_or("expected frames (48000), seconds (1.5s) or a time (1:30.25)")
-    }
-}
-
-impl Time {
-    pub(crate) fn frames(self, tree: &Tree<'_>) -> Result<u64> {
-        Ok(match self {
-            Self::Frames(frames) => frames,
-            Self::Seconds(seconds) => (seconds * f64::from(sample_rate(tree)?)).round() as u64,
-        })
-    }
-
-    pub(crate) fn frames_in_32_bits(self, tree: &Tree<'_>) -> Result<u32> {
-        let frames = self.frames(tree)?;
-        frames.try_into().map_err(|_| anyhow::anyhow!("{frames} frames are more than a 32-bit field holds"))
-    }
-}
-
-fn sample_rate(tree: &Tree<'_>) -> riffkit::Result<u32> {
-    Ok(tree.get::<Format>()?.sample_rate)
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(crate) enum ListFormat {
+    Audacity,
+    Reaper,
+    Audition,
+    /// A CUE sheet
+    Cue,
 }
 
 /// List, add, remove, import or export markers and regions
 #[derive(clap::Subcommand)]
 #[command(after_help = "\
-A time is in frames (48000), in seconds (1.5s) or on a clock (1:30.25).
+A time is in frames (48000), in seconds (1.5s), on a clock (1:30.25) or in time code (01:00:05:12).
 
 Examples:
   riffkit cue add take.wav 0.25s --length 0.5s --label Chorus
@@ -81,10 +52,10 @@ pub(crate) enum Cue {
         #[command(flatten)]
         target: Target,
         /// Where it is
-        time: Time,
+        time: String,
         /// How long the region is
         #[arg(long, value_name = "TIME")]
-        length: Option<Time>,
+        length: Option<String>,
         /// Its title
         #[arg(long)]
         label: Option<String>,
@@ -103,26 +74,29 @@ pub(crate) enum Cue {
         #[arg(long, conflicts_with = "ids")]
         all: bool,
     },
-    /// Add the markers in an Audacity label file
+    /// Add the markers in Audacity's labels, Reaper's or Audition's marker list, or a CUE sheet
     Import {
         #[command(flatten)]
         target: Target,
-        /// The label file
+        /// The list of markers
         labels: PathBuf,
         /// Remove the file's own markers first
         #[arg(long)]
         replace: bool,
-        /// The code page of a label file that is not Unicode
+        /// The code page of a list that is not Unicode
         #[arg(long, value_name = "CODE_PAGE")]
         labels_encoding: Option<riffkit::text::CodePage>,
     },
-    /// Write the markers as an Audacity label file
+    /// Write the markers as a text for another program
     Export {
         /// The file to read
         file: PathBuf,
-        /// The label file
+        /// The list of markers
         #[arg(default_value = "-")]
         labels: PathBuf,
+        /// Whose format it has [default: cue for a name that ends in .cue, else audacity]
+        #[arg(long)]
+        format: Option<ListFormat>,
     },
 }
 
@@ -145,8 +119,9 @@ impl Cue {
                 list(&file, &about(&file, wave::markers(&context.open(&file)?))?, json)
             }
             Self::Add { target, time, length, label, note } => change(&target, context, |tree, markers| {
-                let length = length.map(|length| length.frames_in_32_bits(tree)).transpose()?;
-                let mut marker = Marker::new(time.frames(tree)?).with_length(length.unwrap_or(0));
+                let clock = context.clock(tree)?;
+                let length = length.map(|length| in_32_bits(clock.length(&length)?)).transpose()?;
+                let mut marker = Marker::new(clock.position(&time)?).with_length(length.unwrap_or(0));
                 (marker.label, marker.note) = (label, note);
                 markers.push(marker);
                 Ok(())
@@ -165,7 +140,7 @@ impl Cue {
                     let code_page = labels_encoding.or(context.encoding);
                     let imported = about(
                         &labels,
-                        wave::import_labels(context::reader(&labels)?, sample_rate(tree)?, code_page),
+                        wave::import_markers(context::reader(&labels)?, &context.clock(tree)?, code_page),
                     )?;
                     match imported.is_empty() {
                         true if replace && !markers.is_empty() => {
@@ -179,7 +154,7 @@ impl Cue {
                     Ok(())
                 })
             }
-            Self::Export { file, labels } => {
+            Self::Export { file, labels, format } => {
                 let tree = context.open(&file)?;
                 slips::guard(context, &file, &labels, Output::Other)?;
                 let markers = about(&file, wave::markers(&tree))?;
@@ -193,14 +168,23 @@ impl Cue {
                         terminal::shown(&labels)
                     );
                 }
-                let text = wave::export_labels(&markers, about(&file, sample_rate(&tree))?);
-                if let count @ 1.. =
-                    markers.iter().filter(|marker| marker.note.is_some() || marker.text.is_some()).count()
-                {
-                    terminal::say(&format!(
-                        "a label file has no place for the notes or texts of {count} markers"
-                    ));
+                if format.is_none() && slips::has_extension(&labels, &["csv"]) {
+                    terminal::say(
+                        "these are Audacity's labels; for a CSV list give --format reaper or audition",
+                    );
                 }
+                let format =
+                    match format.or(slips::has_extension(&labels, &["cue"]).then_some(ListFormat::Cue)) {
+                        Some(ListFormat::Audacity) | None => MarkerFormat::Audacity,
+                        Some(ListFormat::Reaper) => MarkerFormat::Reaper,
+                        Some(ListFormat::Audition) => MarkerFormat::Audition,
+                        Some(ListFormat::Cue) => MarkerFormat::CueSheet,
+                    };
+                let (clock, name) =
+                    (about(&file, context.clock(&tree))?, file.file_name().unwrap_or_default());
+                let (text, losses) =
+                    about(&file, wave::export_markers(&markers, format, &clock, &name.to_string_lossy()))?;
+                terminal::tell(&file, &losses);
                 // Marks of writing direction belong in a label file, but not on a terminal.
                 let is_shown = is_dash(&labels) && std::io::stdout().is_terminal();
                 let text = if is_shown { text.replace(terminal::is_bidi, " ") } else { text };

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use riffkit::wave::{self, LoopKind, SampleLoop};
 
-use super::cue::Time;
+use super::cue::in_32_bits;
 use crate::context::{Context, about};
-use crate::output::Target;
+use crate::saving::Target;
 use crate::terminal;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -33,9 +33,9 @@ pub(crate) enum Loop {
         #[command(flatten)]
         target: Target,
         /// Its first frame
-        start: Time,
+        start: String,
         /// Its last frame, which is played too
-        end: Time,
+        end: String,
         /// Its direction
         #[arg(long, default_value = "forward")]
         kind: Kind,
@@ -66,7 +66,7 @@ impl Loop {
                 })
             }
             Self::Add { target, start, end, kind, count } => target.edit(context, |tree| {
-                let mut loops = wave::loops(tree)?;
+                let (mut loops, clock) = (wave::loops(tree)?, context.clock(tree)?);
                 // An ID that no marker has, or the loop might go when that marker does.
                 let taken = wave::markers(tree)?
                     .into_iter()
@@ -75,8 +75,8 @@ impl Loop {
                 loops.push(SampleLoop {
                     cue_id: taken.max().map_or(0, |highest| highest.wrapping_add(1)),
                     kind: LoopKind(kind as u32),
-                    start: start.frames_in_32_bits(tree)?,
-                    end: end.frames_in_32_bits(tree)?,
+                    start: in_32_bits(clock.position(&start)?)?,
+                    end: in_32_bits(clock.position(&end)?)?,
                     fraction: 0,
                     play_count: count,
                 });

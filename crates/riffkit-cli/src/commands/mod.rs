@@ -6,7 +6,9 @@ pub(crate) mod convert;
 pub(crate) mod cue;
 pub(crate) mod inspect;
 pub(crate) mod loops;
+pub(crate) mod md5;
 pub(crate) mod report;
+mod sheet;
 pub(crate) mod tag;
 pub(crate) mod text;
 

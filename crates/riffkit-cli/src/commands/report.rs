@@ -3,8 +3,11 @@
 use std::fmt::Write;
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
+use riffkit::wave::{self, DigestState};
 use riffkit::{Finding, Severity, Value, codes};
 use serde_json::json;
 
@@ -25,7 +28,7 @@ fn close(paths: &Paths, tally: &Tally) -> Outcome {
     tally.worst()
 }
 
-/// Summarise files: format, duration, speakers, tags, cues and time code
+/// Summarise files: format, duration, tags, slate, tracks, time code, tempo, cues and digest
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  riffkit info take.wav\n  riffkit info --json recordings/")]
 pub(crate) struct Info {
@@ -40,6 +43,14 @@ impl Info {
             let Value::Record(mut facts) = riffkit::summary(tree)? else {
                 anyhow::bail!("the summary is no record")
             };
+            if let Some((code, rate)) = context.time_code(tree).zip(context.frame_rate) {
+                facts.retain(|(name, _)| name != "smpte_time_code" && name != "frame_rate");
+                let after = facts.iter().position(|(name, _)| name == "time_code").map_or(0, |at| at + 1);
+                facts.splice(
+                    after..after,
+                    [("smpte_time_code".into(), code.into()), ("frame_rate".into(), rate.to_string().into())],
+                );
+            }
             if self.paths.json {
                 facts.insert(0, ("path".into(), name.to_string_lossy().into_owned().into()));
                 return Ok((terminal::json(&Value::Record(facts))? + "\n", Outcome::Fine));
@@ -50,7 +61,7 @@ impl Info {
                     Value::Absent => Vec::new(),
                     Value::List(items) => items.iter().map(Value::to_string).collect(),
                     Value::Record(fields) => {
-                        fields.iter().map(|(name, value)| format!("{name} {value}")).collect()
+                        fields.iter().map(|(name, value)| format!("{} {value}", escaped(name))).collect()
                     }
                     Value::String(text) => vec![escaped(text)],
                     Value::Float(seconds) if name == "duration" => vec![format!("{seconds:.3} s")],
@@ -114,6 +125,8 @@ pub(crate) struct Check {
 impl Check {
     pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
         let schema = self.schema.as_deref().map(context::schema).transpose()?;
+        // How many files were verified, and how many have no digest.
+        let digests = [AtomicU64::new(0), AtomicU64::new(0)];
         let tally = self.paths.run_judging(
             &context.options_for(schema.as_ref()),
             |Subject { name, tree, .. }| {
@@ -121,25 +134,45 @@ impl Check {
                     Some(schema) => tree.findings().chain(schema.check(tree)?).collect(),
                     None => riffkit::check(tree)?,
                 };
-                findings.extend(if self.md5 { riffkit::wave::check_digest(tree)? } else { None });
-                self.report(name, &findings)
+                let digest = match self.md5.then(|| wave::digest_state(tree)).transpose()? {
+                    None => None,
+                    Some(DigestState::Matches) => Some("matches"),
+                    Some(DigestState::Differs(finding)) => {
+                        findings.push(finding);
+                        Some("differs")
+                    }
+                    Some(_) => Some("absent"),
+                };
+                digests[usize::from(digest == Some("absent"))]
+                    .fetch_add(u64::from(digest != Some("differs")), Relaxed);
+                self.report(name, &findings, digest)
             },
             |name, error| {
-                self.report(name, &[Finding::located(codes::NOT_RIFF, "", Some(0), error.message())])
-                    .map(Some)
+                self.report(
+                    name,
+                    &[Finding::located(codes::NOT_RIFF, "", Some(0), error.message())],
+                    self.md5.then_some("absent"),
+                )
+                .map(Some)
             },
         )?;
+        if self.md5 && self.paths.are_many() {
+            let [verified, absent] = digests.map(AtomicU64::into_inner);
+            terminal::say(&format!("{verified} verified by their digests, {absent} without one"));
+        }
         Ok(close(&self.paths, &tally))
     }
 
-    fn report(&self, name: &Path, findings: &[Finding]) -> Result<Report> {
+    fn report(&self, name: &Path, findings: &[Finding], digest: Option<&str>) -> Result<Report> {
         let failing = if self.strict { Severity::Warning } else { Severity::Error };
         let passes = findings.iter().all(|finding| finding.severity() < failing);
         if self.paths.json {
-            let object = json!({"path": name.to_string_lossy(), "ok": passes, "findings": findings});
+            let mut object = json!({"path": name.to_string_lossy(), "ok": passes, "findings": findings});
+            digest.into_iter().for_each(|digest| object["md5"] = digest.into());
             return Ok((terminal::json(&object)? + "\n", outcome(passes)));
         }
-        let mut text = format!("{}: {}\n", shown(name), if passes { "ok" } else { "FAILED" });
+        let digest = digest.map(|digest| format!(", md5 {digest}")).unwrap_or_default();
+        let mut text = format!("{}: {}{digest}\n", shown(name), if passes { "ok" } else { "FAILED" });
         for (finding, more) in terminal::folded(findings, |finding| finding.code) {
             writeln!(
                 text,

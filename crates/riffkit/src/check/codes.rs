@@ -44,6 +44,12 @@ riffkit_container::declare_codes! {
         "A sampler loop is backwards or reaches past the audio.", "Remove it with `riffkit loop remove`.";
     DIGEST_MISMATCH = Error "digest-mismatch",
         "The audio does not have the digest in `MD5 `.", "Restore the file from another copy.";
+    COPIES_DISAGREE = Warning "copies-disagree",
+        "A value stands in two places that differ, so programs show different ones.",
+        "Set it by its name or its `bext` field with `riffkit tag set`, which writes every copy.";
+    TAGS_UNREADABLE = Note "tags-unreadable",
+        "iXML or ID3 is malformed or past a limit, or text is in an unsupported code page. Its bytes are kept.",
+        "Mend it with `riffkit chunk get` and `put`, or name the code page with `--encoding`.";
     LAYOUT_UNKNOWN = Warning "layout-unknown",
         "A change of byte order left a chunk as it was, because its layout is unknown.", "Check it, or convert back.";
     CLIPPED = Warning "clipped", "Samples were beyond full scale, or not numbers.", "Lower the level first, or keep them as floats.";

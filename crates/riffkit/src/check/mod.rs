@@ -5,8 +5,8 @@ mod digest;
 
 use std::collections::HashSet;
 
-pub use digest::check_digest;
 pub(crate) use digest::{DigestOrder, digest_of, digest_order, mismatch};
+pub use digest::{DigestState, check_digest, digest_state, embed_digest};
 use riffkit_container::internal::methods::*;
 
 use crate::common::InfoText;
@@ -86,7 +86,7 @@ fn findings(tree: &Tree<'_>, max_payload: u64) -> Result<Vec<Finding>> {
 
 /// What is wrong with the payload of a typed chunk.
 pub(crate) fn payload_fault(node: Node<'_>) -> Result<Option<Finding>> {
-    let Some(entry) = node.entry() else { return Ok(None) };
+    let Some(entry) = node.entry().filter(|_| !crate::tags::is_short_cart(node)) else { return Ok(None) };
     let payload = match node.bytes() {
         Err(error) if error.kind() == ErrorKind::Limit => {
             return Ok(Some(Finding::new(all::UNDECODABLE, node, error.message())));

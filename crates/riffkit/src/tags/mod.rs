@@ -1,151 +1,87 @@
-//! Tags as text: the `INFO` list, and the fields of `bext`, `cart` and `smpl`.
+//! All of a file's metadata as text, by key.
 //!
-//! A key is an `INFO` ID (`INAM`), its plain name (`title`), or a field (`bext.originator`, `cart.title`,
-//! `smpl.root_note`). Text is in the file's code page, or that of [`Options::with_code_page`](crate::Options::with_code_page).
+//! | Key | Examples | Stands in |
+//! |---|---|---|
+//! | A name | `title`, `artist`, `date`, `scene`, `take`, `tempo`, `time_code` | Every store of the file that has a place for it |
+//! | An `INFO` ID | `INAM` | `INFO` alone |
+//! | A field | `bext.originator`, `cart.post_timers[1].frame`, `smpl.root_note`, `acid.tempo`, `inst.gain` | That chunk, and iXML's copy of `bext` |
+//! | An ID3 frame | `id3.TIT2`, `id3.COMM`, `id3.TXXX:Mood` | The ID3 chunk |
+//! | An iXML element | `ixml.SCENE`, `ixml.TRACK_LIST.TRACK[2].NAME` | `iXML` |
+//! | A GUANO field | `guano.Make` | `guan` |
+//!
+//! Indexes count from 1. Text in `INFO` and in fields is in the file's code page, or that of
+//! [`Options::with_code_page`](crate::Options::with_code_page). The other stores have their own encodings.
 
+mod copies;
 mod fields;
+mod guano;
+mod id3;
+pub(crate) mod info;
+mod ixml;
+mod key;
+mod names;
+mod records;
+#[cfg(feature = "sheets")]
+pub mod sheet;
+mod slate;
+mod time_code;
+mod transfer;
+mod values;
+mod visibility;
 
-use std::collections::HashMap;
+pub(crate) use copies::{Speed, disagreements, mirror_format};
+use key::Key;
+pub(crate) use records::{is_short_cart, scale_cart_level};
+pub use transfer::copy;
+pub(crate) use visibility::keep_id3_visible;
 
-use crate::common::{InfoText, info_id};
-use crate::text::{CodePage, Text};
-use crate::{FourCC, NewChunk, Node, NodeKind, Place, Result, Tree, edit, gate, invalid, unsupported};
-use fields::Field;
+use crate::text::CodePage;
+use crate::wave::{Clock, FrameRate};
+use crate::{ErrorKind, Finding, Node, Result, Tree, Value, codes, gate, new_text};
 
-enum Key {
-    Info(FourCC),
-    Field(&'static Field),
-}
-
-impl Key {
-    fn parse(form: Node<'_>, key: &str) -> Result<Self> {
-        let id =
-            key.parse().ok().filter(|id: &FourCC| key.len() == 4 && id.is_printable() && *id != FourCC::LIST);
-        let is_upper = !key.contains(char::is_lowercase);
-        let info = id
-            .filter(|_| is_upper)
-            .or_else(|| form.rules().tag_named(form, &key.to_ascii_lowercase()))
-            .or_else(|| info_id(key))
-            .map(Self::Info);
-        info.or_else(|| Field::named(key).map(Self::Field))
-            .or(id.map(Self::Info))
-            .ok_or_else(|| Self::unknown(key))
-    }
-
-    fn unknown(key: &str) -> crate::Error {
-        invalid(format!(
-            "{key:?} is no tag; use an INFO ID (INAM), its name (title) or a field (bext.originator)"
-        ))
-    }
-}
-
-pub(crate) fn info_lists(form: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    form.children().filter(|list| list.name() == "INFO" && list.kind() != NodeKind::Leaf)
-}
-
-fn info_chunks(form: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    info_lists(form).flat_map(Node::children).filter(|&chunk| is_tag(chunk))
-}
-
-/// A list too short for its type is a leaf, but no tag.
-fn is_tag(chunk: Node<'_>) -> bool {
-    chunk.is::<InfoText>() && !edit::is_list_id(chunk.id())
-}
-
-/// The `INFO` tags, in the order that they first appear. Every list counts, and a later value wins.
-pub(crate) fn info(form: Node<'_>, code_page: CodePage) -> Result<Vec<(String, String)>> {
-    let (mut places, mut tags) = (HashMap::new(), Vec::<(String, String)>::new());
-    for chunk in info_chunks(form) {
-        let value = code_page.decode(chunk.decode::<InfoText>()?.text.as_bytes()).into_owned();
-        let place = *places.entry(chunk.id()).or_insert(tags.len());
-        match tags.get_mut(place) {
-            Some(tag) => tag.1 = value,
-            None => tags.push((chunk.id().to_string(), value)),
-        }
-    }
-    Ok(tags)
-}
-
-/// Every key and its value: the `INFO` tags by ID, then the fields that are not empty.
+/// Every key and its value: the `INFO` tags by ID, then all that is not empty in the other stores, then `time_code` if
+/// the file has a frame rate. A store that is malformed is left out, and [`check`](crate::check) says so.
 ///
 /// # Errors
 /// If the source cannot be read.
 pub fn list(tree: &Tree<'_>) -> Result<Vec<(String, String)>> {
-    let code_page = CodePage::of(tree.form())?;
-    let mut tags = info(tree.form(), code_page)?;
-    for field in fields::ALL {
-        tags.extend(field.get(tree, code_page)?.map(|value| (field.key.to_owned(), value)));
+    let form = tree.form();
+    let mut tags = info::list(form)?;
+    tags.extend(fields::list(form)?);
+    for (prefix, values) in
+        [("id3", id3::list(form)?), ("ixml", ixml::list(form)?), ("guano", guano::list(form)?)]
+    {
+        tags.extend(values.into_iter().map(|(key, value)| (format!("{prefix}.{key}"), value)));
+    }
+    if form.name() == "WAVE" && form.child(b"iXML").is_some() {
+        tags.extend(Clock::of_form(form)?.time_code().map(|code| (time_code::KEY.to_owned(), code)));
     }
     Ok(tags)
 }
 
-/// One tag's value; `None` if it is absent, or is an empty field.
+/// One tag's value; `None` if it is absent, or is an empty field. A name is read from the first store that has it.
 ///
 /// # Errors
 /// If the key is unknown, or the source cannot be read.
 pub fn get(tree: &Tree<'_>, key: &str) -> Result<Option<String>> {
-    let code_page = CodePage::of(tree.form())?;
-    match Key::parse(tree.form(), key)? {
-        Key::Field(field) => field.get(tree, code_page),
-        Key::Info(id) => {
-            let tag = info_chunks(tree.form())
-                .filter(|chunk| chunk.id() == id)
-                .last()
-                .map(Node::decode::<InfoText>);
-            Ok(tag.transpose()?.map(|tag| code_page.decode(tag.text.as_bytes()).into_owned()))
-        }
-    }
+    Key::parse(tree.form(), key)?.get(tree.form())
 }
 
-/// Sets a tag, adding its chunk or list if need be.
+/// Sets a tag, adding its chunk or list if need be. Giving a tag the value that it has changes no byte.
 ///
 /// # Errors
 /// If the file is damaged, the form has no place for the key, or the value does not fit its field or the code page.
 pub fn set(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
-    gate::edit_metadata(tree, |tree| store(tree, key, value))
+    set_at_rate(tree, key, value, None)
 }
 
-fn store(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
-    let form = tree.form();
-    let code_page = CodePage::of(form)?;
-    let id = match Key::parse(tree.form(), key)? {
-        Key::Field(field) => return field.set(tree, value, code_page),
-        Key::Info(_) if !form.rules().uses_info() => {
-            return Err(unsupported(format!(
-                "{:?} files keep no INFO tags; put their own metadata chunks",
-                form.name()
-            )));
-        }
-        // A word such as "year" is far more likely a wrong name than a private ID.
-        Key::Info(id)
-            if id.0.iter().all(u8::is_ascii_lowercase) && info_chunks(form).all(|tag| tag.id() != id) =>
-        {
-            return Err(Key::unknown(key));
-        }
-        Key::Info(id) => id,
-    };
-    let mut text = Text::new(code_page.encode(value)?)?;
-    if form.rules().pads_text() && text.0.len() % 2 == 1 {
-        text.0.push(0);
-    }
-    form.rules().admit_tag(form, id, Some(&text.0))?;
-    let tag = InfoText { text };
-    let existing = info_chunks(form).filter(|chunk| chunk.id() == id).last().map(Node::handle);
-    let list = info_lists(form).last().map(Node::handle);
-    let added = match (existing, list) {
-        (Some(chunk), _) => return tree.set(chunk, &tag),
-        (None, Some(list)) => tree.insert(Place::EndOf(list), NewChunk::typed(id, tag))?,
-        (None, None) => {
-            let place = form.rules().place_for(form, FourCC::new("INFO"));
-            tree.insert(place, NewChunk::list(b"INFO", [NewChunk::typed(id, tag)]))?
-        }
-    };
-    let chunk = tree.node(added);
-    if is_tag(if list.is_some() { chunk } else { chunk.children().next().unwrap_or(chunk) }) {
-        return Ok(());
-    }
-    tree.remove(added)?;
-    Err(invalid(format!("{id:?} is no text tag in this form")))
+/// As [`set`], where time code is at this rate and not at the file's own. Setting `time_code` records the rate in the
+/// file's iXML, if it has one.
+///
+/// # Errors
+/// As [`set`].
+pub fn set_at_rate(tree: &mut Tree<'_>, key: &str, value: &str, frame_rate: Option<FrameRate>) -> Result<()> {
+    gate::edit_metadata(tree, |tree| Key::parse(tree.form(), key)?.set(tree, value, frame_rate))
 }
 
 /// Removes a tag wherever it stands, or clears a field. Returns whether there was one.
@@ -153,23 +89,59 @@ fn store(tree: &mut Tree<'_>, key: &str, value: &str) -> Result<()> {
 /// # Errors
 /// If the file is damaged, or the key is unknown.
 pub fn remove(tree: &mut Tree<'_>, key: &str) -> Result<bool> {
-    gate::edit_metadata(tree, |tree| clear(tree, key))
+    gate::edit_metadata(tree, |tree| Key::parse(tree.form(), key)?.remove(tree))
 }
 
-fn clear(tree: &mut Tree<'_>, key: &str) -> Result<bool> {
-    let id = match Key::parse(tree.form(), key)? {
-        Key::Field(field) if field.get(tree, CodePage::UNSET)?.is_none() => return Ok(false),
-        Key::Field(field) => return field.set(tree, "", CodePage::UNSET).map(|()| true),
-        Key::Info(id) => id,
-    };
-    let chunks: Vec<_> =
-        info_chunks(tree.form()).filter(|chunk| chunk.id() == id).map(Node::handle).collect();
-    if !chunks.is_empty() {
-        tree.form().rules().admit_tag(tree.form(), id, None)?;
+#[doc(hidden)]
+pub use key::is_known_key;
+
+/// What [`list`] has to leave out or guess at.
+#[doc(hidden)]
+pub fn unreadable(form: Node<'_>) -> Result<Vec<Finding>> {
+    let mut faults = id3::faults(form)?;
+    faults.extend(ixml::fault(form)?);
+    let code_page = CodePage::of(form)?;
+    if let Err(error) = code_page.encode("é")
+        && error.message().contains("not supported")
+        && new_text::has_text(form, |text| !text.is_ascii())?
+    {
+        let message = format!("{}, so the text is read as UTF-8 or Windows-1252", error.message());
+        faults.push(Finding::new(codes::TAGS_UNREADABLE, form.child(b"CSET").unwrap_or(form), message));
     }
-    for &chunk in &chunks {
-        let emptied = tree.node(chunk).parent().filter(|list| list.children().nth(1).is_none());
-        tree.remove(emptied.map_or(chunk, Node::handle))?;
+    Ok(faults)
+}
+
+/// The facts that `info` shows, where the form has them.
+pub(crate) fn at_a_glance(form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
+    let mut facts = Vec::new();
+    for key in ["description", "originator", "project", "scene", "take", "tape", "note"] {
+        facts.extend(Key::parse(form, key)?.get(form)?.map(|value| (key, value.into())));
     }
-    Ok(!chunks.is_empty())
+    let is_track_name = |key: &str| key.starts_with("TRACK_LIST.TRACK[") && key.ends_with("].NAME");
+    let tracks = ixml::list(form)?.into_iter().filter(|(key, _)| is_track_name(key));
+    let tracks: Vec<Value> = tracks.map(|(_, name)| name.into()).collect();
+    facts.extend((!tracks.is_empty()).then(|| ("tracks", tracks.into())));
+    let tempo = Key::parse(form, "tempo")?.get(form)?;
+    facts.extend(tempo.and_then(|tempo| values::decimal(&tempo)).map(|tempo| ("tempo", tempo.into())));
+    for (store, values) in [("id3", id3::list(form)?), ("guano", guano::list(form)?)] {
+        let record: Vec<_> = values.into_iter().map(|(key, value)| (key.into(), value.into())).collect();
+        facts.extend((!record.is_empty()).then_some((store, Value::Record(record))));
+    }
+    Ok(facts)
+}
+
+/// Tells a store that cannot be used, which is the inner error, from a source that fails.
+fn tolerate<T>(result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::Io => Err(error),
+        other => Ok(other),
+    }
+}
+
+/// Splits `name[2]` into the name and its index from 0.
+fn indexed(name: &str) -> (&str, Option<usize>) {
+    let parts = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
+    let index =
+        parts.and_then(|(name, number)| Some((name, Some(number.parse::<usize>().ok()?.checked_sub(1)?))));
+    index.unwrap_or((name, None))
 }

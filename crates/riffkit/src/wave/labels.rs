@@ -2,12 +2,9 @@
 
 use std::io::Read;
 
-use riffkit_container::internal::Utf8Reader;
-use riffkit_container::internal::methods::*;
-
 use super::Marker;
 use crate::text::CodePage;
-use crate::{Error, ErrorKind, Limits, Result};
+use crate::{Result, typed_text};
 
 /// Reads a label file. It may be UTF-8 or UTF-16, or in `code_page` if that is given; it may have any line ends,
 /// decimal commas, blank lines and the lines of spectral selections.
@@ -15,36 +12,16 @@ use crate::{Error, ErrorKind, Limits, Result};
 /// # Errors
 /// A `Syntax` error with its line, or a failure of the source.
 pub fn import_labels(text: impl Read, sample_rate: u32, code_page: Option<CodePage>) -> Result<Vec<Marker>> {
-    let (mut reader, mut bytes) = (Utf8Reader::new(text)?, Vec::new());
-    let code_page = code_page.filter(|_| !reader.is_marked());
-    let limit = Limits::default().chunk_bytes;
-    if reader.by_ref().take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
-        return Err(Error::new(
-            ErrorKind::Limit,
-            format!("the text is over the `chunk_bytes` limit of {limit}"),
-        ));
-    }
-    let lines = bytes
-        .split(|&byte| byte == b'\n')
-        .flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r'));
+    parse_labels(&typed_text::read(text, code_page)?, sample_rate)
+}
+
+pub(super) fn parse_labels(text: &str, sample_rate: u32) -> Result<Vec<Marker>> {
     let mut markers = Vec::new();
-    for (index, line) in lines.enumerate() {
-        let fail = |(column, message): (usize, String)| {
-            let shown: String = String::from_utf8_lossy(line).replace('\t', " ").chars().take(100).collect();
-            Error::new(ErrorKind::Syntax, format!("{message}\n  {}", shown.escape_debug()))
-                .with_line_and_column(index as u64 + 1, column as u64 + 1)
-        };
-        let line = match (code_page, std::str::from_utf8(line)) {
-            (Some(code_page), _) => code_page.decode(line),
-            (None, Ok(line)) => line.into(),
-            (None, Err(error)) => {
-                let message = "the text is in a legacy code page: save it as UTF-8, or name its encoding";
-                return Err(fail((error.valid_up_to(), message.to_owned())));
-            }
-        };
+    for (index, line) in typed_text::lines(text).enumerate() {
+        let fail = |(column, message): (usize, String)| typed_text::fault(line, index, column, &message);
         let content = line.trim_matches(|letter: char| letter.is_whitespace() || letter == '\x1a');
         if !content.is_empty() && !content.starts_with('\\') {
-            markers.push(parse_line(&line, sample_rate).map_err(fail)?);
+            markers.push(parse_line(line, sample_rate).map_err(fail)?);
         }
     }
     Ok(markers)

@@ -6,6 +6,7 @@ use super::codec::Codec;
 use super::layout::Layout;
 use super::timeline::Timeline;
 use super::{CueTable, Label, LabeledText, Note, Playlist, SampleLoop, Sampler};
+use crate::new_text::NewText;
 use crate::text::{CodePage, Text};
 use crate::{
     Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree, codes, gate, invalid,
@@ -36,7 +37,7 @@ impl Marker {
     }
 
     /// The frame after its last.
-    pub(super) fn end(&self) -> u64 {
+    pub(crate) fn end(&self) -> u64 {
         self.frame.saturating_add(self.length.unwrap_or(0).into())
     }
 
@@ -141,7 +142,7 @@ pub(super) fn require_storable(marker: &Marker, code_page: CodePage) -> Result<(
     if marker.frame > u32::MAX.into() {
         return Err(invalid(format!("frame {} is beyond what a cue point can name", marker.frame)));
     }
-    describe(0, marker, &Marker::default(), &[], code_page).map(drop)
+    describe(0, marker, &Marker::default(), &[], code_page.into()).map(drop)
 }
 
 /// One change to the `adtl` lists: the chunks that go, and the one that takes the last one's place.
@@ -163,7 +164,7 @@ pub(super) fn store(
         .rev()
         .map(|(point, frame)| (point.id, (point, frame)))
         .collect();
-    let (described, code_page) = (annotations(form)?, CodePage::of(form)?);
+    let (described, code_page) = (annotations(form)?, NewText::of(form)?);
     let mut attached: HashMap<u32, Vec<Node<'_>>> = HashMap::new();
     attachments(form)?.into_iter().for_each(|(id, chunk)| attached.entry(id).or_default().push(chunk));
 
@@ -238,11 +239,11 @@ fn describe(
     marker: &Marker,
     before: &Marker,
     attached: &[Node<'_>],
-    code_page: CodePage,
+    code_page: NewText,
 ) -> Result<Vec<Replacement>> {
     let with_id = |wanted: &'static str| attached.iter().filter(move |chunk| chunk.id() == wanted);
     let handles = |wanted| with_id(wanted).map(|chunk| chunk.handle()).collect();
-    let encode = |text: &Option<String>, code_page: CodePage| {
+    let encode = |text: &Option<String>, code_page: NewText| {
         text.as_ref().map(|text| Text::new(code_page.encode(text)?)).transpose()
     };
     let mut changes = Vec::new();

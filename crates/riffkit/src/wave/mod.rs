@@ -4,14 +4,18 @@
 //! sample fills the top of an `i32`, and floats run from -1 to 1. Going to a narrower integer rounds and saturates,
 //! and NaN becomes 0.
 
+mod clock;
 pub(crate) mod codec;
 mod encoder;
+mod frame_rate;
 mod input;
 mod labels;
 pub(crate) mod layout;
+#[cfg(feature = "sheets")]
+mod marker_lists;
 mod markers;
 mod measurements;
-mod outdated;
+pub(crate) mod outdated;
 pub(crate) mod parts;
 mod reader;
 mod rules;
@@ -22,19 +26,25 @@ mod timeline;
 pub(crate) mod transcode;
 mod writer;
 
+pub use clock::Clock;
+pub use frame_rate::FrameRate;
 pub use input::{Input, Pipe, Seekable};
 pub use labels::{export_labels, import_labels};
+#[cfg(feature = "sheets")]
+pub use marker_lists::{MarkerFormat, export_markers, import_markers};
 pub use markers::{Marker, loops, markers, set_loops, set_markers};
 pub(crate) use markers::{attachments, sampler_or_default};
 pub use reader::{Justify, Reader, Samples};
 pub use riffkit_chunks::wave::*;
 pub use riffkit_samples::Sample;
 pub use rules::Wave;
+pub(crate) use rules::dates;
+pub(crate) use rules::summary::summary;
 pub use spec::{Encoding, Spec};
 pub use transcode::transcode;
 pub use writer::{Writer, WriterBuilder};
 
-pub use crate::check::check_digest;
+pub use crate::check::{DigestState, check_digest, digest_state, embed_digest};
 use crate::{Code, codes};
 pub(crate) use shadowed::Shown;
 

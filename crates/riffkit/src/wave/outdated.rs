@@ -1,28 +1,23 @@
 //! The chunks that describe the audio in ways that riffkit cannot bring up to date.
 
-use super::{Bext, Ixml};
+use super::Bext;
 use crate::{Finding, Node, Result, codes};
 
 /// Overviews of the waveform, and analyses: EBU's, Pro Tools', Logic's, and the slices of ACID.
-const OF_SAMPLES: [&str; 5] = ["levl", "DGDA", "ovwf", "minf", "strc"];
+pub(crate) const OF_SAMPLES: [&str; 5] = ["levl", "DGDA", "ovwf", "minf", "strc"];
 
 /// What has happened to the audio.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Change {
+pub(crate) enum Change {
     Encoding,
     Length,
 }
 
-pub(super) fn outdated(form: Node<'_>, change: Change) -> Result<Vec<Finding>> {
+pub(crate) fn outdated(form: Node<'_>, change: Change) -> Result<Vec<Finding>> {
     let mut findings = Vec::new();
     for chunk in form.children() {
         let what = match (&chunk.id().0, change) {
             (b"bext", _) => chunk.try_decode()?.and_then(|bext| in_bext(&bext, change)),
-            (b"iXML", Change::Encoding) => {
-                let has_depth =
-                    |xml: Ixml| xml.text.as_bytes().windows(15).any(|it| it == b"AUDIO_BIT_DEPTH");
-                chunk.try_decode()?.is_some_and(has_depth).then_some("AUDIO_BIT_DEPTH is still the old one")
-            }
             (b"acid", Change::Length) => Some("its count of beats is that of the old length"),
             (b"mext" | b"qlty", _) => Some("it describes the audio as it was"),
             _ if OF_SAMPLES.iter().any(|id| chunk.id() == *id) => Some("it describes the audio as it was"),

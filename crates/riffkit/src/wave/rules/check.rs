@@ -17,6 +17,8 @@ const SINGLE: [&str; 8] = ["fmt ", "data", "wavl", "fact", "cue ", "plst", "bext
 pub(super) fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     check_chunks(form, findings);
     check_dates(form, findings)?;
+    findings.extend(tags::disagreements(form)?);
+    findings.extend(tags::unreadable(form)?);
     findings.extend(parts::left_out(form));
     let (Some(format), Some(audio)) = (format_chunk(form), audio_chunk(form)) else { return Ok(()) };
     let layout = match Layout::of(form) {
@@ -160,7 +162,7 @@ fn check_dates(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
             ));
         }
     };
-    for chunk in tags::info_lists(form).flat_map(Node::children).filter(|chunk| chunk.id() == "ICRD") {
+    for chunk in tags::info::lists(form).flat_map(Node::children).filter(|chunk| chunk.id() == "ICRD") {
         require(chunk, chunk.decode::<InfoText>()?.text.as_bytes(), dates::is_info_date, "yyyy-mm-dd");
     }
     if let (Some(chunk), Some(bext)) = (form.child(b"bext"), form.decode_child::<Bext>()?) {

@@ -22,17 +22,17 @@ fn is_bext_separator(byte: u8) -> bool {
     !byte.is_ascii_digit()
 }
 
-pub(super) fn is_bext_date(text: &[u8]) -> bool {
+pub(crate) fn is_bext_date(text: &[u8]) -> bool {
     triple(text, 4, is_bext_separator).is_some_and(|(year, month, day)| is_day(year, month, day))
 }
 
-pub(super) fn is_bext_time(text: &[u8]) -> bool {
+pub(crate) fn is_bext_time(text: &[u8]) -> bool {
     triple(text, 2, is_bext_separator)
         .is_some_and(|(hours, minutes, seconds)| hours < 24 && minutes < 60 && seconds < 60)
 }
 
 /// `yyyy-mm-dd`. A year or a month alone, or a time after the date, is common and passes too.
-pub(super) fn is_info_date(text: &[u8]) -> bool {
+pub(crate) fn is_info_date(text: &[u8]) -> bool {
     let date = match text.len() {
         4 => [text, b"-01-01"].concat(),
         7 => [text, b"-01"].concat(),

@@ -2,19 +2,16 @@
 
 mod check;
 mod complete;
-mod dates;
+pub(crate) mod dates;
 mod format;
 mod repair;
-mod summary;
+pub(crate) mod summary;
 
 use super::outdated::after_new_audio;
 use riffkit_container::internal;
-use riffkit_container::internal::Verdict;
-use riffkit_container::internal::methods::*;
 
 use crate::{
     Finding, Form, FourCC, Moves, Node, NodeHandle, Place, Repair, Result, Rules, Strip, Table, Tree, Value,
-    codes,
 };
 
 /// Waveform audio.
@@ -50,9 +47,9 @@ impl Rules for WaveRules {
 
     fn tidy(&self, tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
         let mut notices = after_new_audio(tree.node(form))?;
-        notices.extend(hidden_id3(tree.node(form)));
         notices.retain(|notice| !tree.notices().contains(notice));
         notices.into_iter().for_each(|notice| tree.notify(notice));
+        crate::tags::keep_id3_visible(tree, form)?;
         layout().tidy(tree, form)
     }
 
@@ -79,21 +76,4 @@ impl Rules for WaveRules {
     fn may_move(&self, chunk: Node<'_>) -> bool {
         layout().may_move(chunk)
     }
-}
-
-/// ffmpeg shows ID3 only in a file that has no other tags.
-fn hidden_id3(form: Node<'_>) -> Option<Finding> {
-    let is_new =
-        |chunk: Node<'_>| chunk.offset().is_none() || chunk.children().all(|tag| tag.offset().is_none());
-    let mut stores =
-        form.children().filter(|chunk| chunk.name() == "INFO" || chunk.name() == "bext").peekable();
-    stores.peek()?;
-    if !stores.all(|store| {
-        store.is_edited() && (store.offset().is_none() || store.name() == "INFO" && is_new(store))
-    }) {
-        return None;
-    }
-    let leading = form.tree().top_level().next().filter(|node| node.verdict() == Verdict::LeadingTag);
-    let id3 = form.child(b"id3 ").or(form.child(b"ID3 ")).or(leading)?;
-    Some(Finding::new(codes::HIDDEN, id3, "ffmpeg ignores this ID3 tag now that the file has other tags"))
 }

@@ -1,21 +1,24 @@
 //! The facts that describe a WAVE file.
 
 use crate::wave::layout::{Layout, format_chunk};
-use crate::wave::{Bext, Encoding, Format, Sampler};
-use crate::{Node, Result, Value};
+use crate::wave::{Clock, Encoding, Format, Md5, Sampler};
+use crate::{Node, Payload, Result, Value, tags};
 
-pub(super) fn summary(form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
+pub(crate) fn summary(form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
     let format = format_chunk(form).map(Node::try_decode::<Format>).transpose()?.flatten();
     let layout = Layout::if_any(form)?;
     let spec = layout.as_ref().map(|layout| layout.codec.spec);
     let frames = layout.map(|layout| layout.frames(form)).transpose()?.flatten();
+    let frames = frames.or(wma_frames(form, format.as_ref())?);
+    let carried =
+        format.as_ref().filter(|_| form.name() == "XWMA").map(|format| Encoding::Other(format.codec()));
     let sample_rate = format.as_ref().map(|format| format.sample_rate);
     let rate = sample_rate.filter(|&rate| rate > 0);
     let speakers = spec
         .and_then(|spec| spec.speakers)
         .map(|speakers| Value::Coded(speakers.bits().into(), speakers.to_string()));
     let mut facts = Vec::from([
-        ("encoding", spec.map(|spec| spec.encoding.to_string()).into()),
+        ("encoding", spec.map(|spec| spec.encoding).or(carried).map(|encoding| encoding.to_string()).into()),
         ("channels", format.as_ref().map(|format| format.channels).into()),
         ("sample_rate", sample_rate.into()),
         ("bits_per_sample", format.and_then(|format| format.bits_per_sample).into()),
@@ -26,9 +29,16 @@ pub(super) fn summary(form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
     if spec.is_some_and(|spec| spec.ambisonic && !matches!(spec.encoding, Encoding::Other(_))) {
         facts.push(("ambisonic", true.into()));
     }
-    if let Some(bext) = form.decode_child::<Bext>()? {
-        facts.push(("time_reference", bext.time_reference.into()));
-        facts.push(("time_code", rate.map(|rate| time_code(bext.time_reference, rate.into())).into()));
+    let clock = Clock::of_form(form)?;
+    if let Some(start) = clock.start {
+        facts.extend([("time_reference", start.into()), ("time_code", clock.time_of_day().into())]);
+    }
+    facts.extend(clock.time_code().map(|code| ("smpte_time_code", code.into())));
+    facts.extend(clock.frame_rate.map(|rate| ("frame_rate", rate.to_string().into())));
+    facts.extend(tags::at_a_glance(form)?);
+    if let Some(Md5 { mut digest, .. }) = form.decode_child()? {
+        digest.0.reverse();
+        facts.push(("digest", digest.0.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()));
     }
     if let Some(sampler) = form.decode_child::<Sampler>()? {
         let loops = sampler
@@ -40,8 +50,11 @@ pub(super) fn summary(form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
     Ok(facts)
 }
 
-/// `hh:mm:ss.mmm` since midnight.
-fn time_code(frames: u64, rate: u64) -> String {
-    let (seconds, milliseconds) = (frames / rate, frames % rate * 1000 / rate);
-    format!("{:02}:{:02}:{:02}.{milliseconds:03}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+/// The last entry of xWMA's `dpds` is the length of all the audio once it is decoded, in bytes of 16-bit samples.
+fn wma_frames(form: Node<'_>, format: Option<&Format>) -> Result<Option<u64>> {
+    let Some(table) = form.child(b"dpds").filter(|table| table.payload_len() >= 4) else { return Ok(None) };
+    let mut last = [0; 4];
+    table.read_at(table.payload_len() / 4 * 4 - 4, &mut last)?;
+    let bytes = u32::decode(&last, form.tree().container().endian())?;
+    Ok(format.and_then(|format| u64::from(bytes).checked_div(2 * u64::from(format.channels))))
 }

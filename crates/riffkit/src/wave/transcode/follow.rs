@@ -7,8 +7,8 @@ use crate::wave::layout::format_chunk;
 use crate::wave::measurements::Measurements;
 use crate::wave::outdated::{Change, outdated};
 use crate::wave::timeline::Timeline;
-use crate::wave::{Cart, CueTable, Encoding, Fact, Format, FormatTag, Marker, Peaks, markers, parts};
-use crate::{Finding, Result, Tree, codes};
+use crate::wave::{CueTable, Fact, Format, FormatTag, Marker, Peaks, markers, parts};
+use crate::{Finding, Result, Tree, codes, tags};
 
 /// Everything but the measurements, which wait for the final byte order.
 pub(super) fn follow(
@@ -30,7 +30,8 @@ pub(super) fn follow(
         findings.extend(lost.map(|(why, chunk)| Finding::new(codes::DROPPED, chunk, why)));
         findings
             .extend(codec.spec.why_refused().map(|why| Finding::new(codes::RARE_FORMAT, tree.form(), why)));
-        scale_level(tree, old.codec.spec.encoding, codec.spec.encoding, findings)?;
+        findings.extend(tags::scale_cart_level(tree, old.codec.spec.encoding, codec.spec.encoding)?);
+        findings.extend(tags::mirror_format(tree, format)?);
     } else if recording.parts.len() > 1 && codec.frames_per_block != 1 {
         let message =
             "each part's last block is now played whole; a new encoding would leave out what fills it up";
@@ -63,29 +64,6 @@ fn store_format(tree: &mut Tree<'_>, format: &Format, findings: &mut Vec<Finding
         }
     }
     copies.into_iter().try_for_each(|chunk| tree.set(chunk, format))
-}
-
-/// `cart` gives 0 dB as a sample's value, which so depends on the bit depth.
-fn scale_level(tree: &mut Tree<'_>, from: Encoding, to: Encoding, findings: &mut Vec<Finding>) -> Result<()> {
-    let Some(cart) = tree.form().decode_child::<Cart>()?.filter(|cart| cart.level_reference != 0) else {
-        return Ok(());
-    };
-    let bits = |encoding| match encoding {
-        Encoding::Pcm(bits @ ..=32) => Some(i32::from(bits)),
-        Encoding::Pcm(_) | Encoding::Float32 | Encoding::Float64 => None,
-        _ => Some(16),
-    };
-    let Some((from, to)) = bits(from).zip(bits(to)) else {
-        let chunk = tree.form().child(b"cart").unwrap_or(tree.form());
-        findings.push(Finding::new(
-            codes::OUT_OF_DATE,
-            chunk,
-            "its level for 0 dB is still that of the old encoding",
-        ));
-        return Ok(());
-    };
-    let level_reference = (f64::from(cart.level_reference) * 2f64.powi(to - from)).round() as i32;
-    tree.put(Cart { level_reference, ..cart }).map(drop)
 }
 
 fn move_cues(

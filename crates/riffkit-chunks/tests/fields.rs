@@ -94,7 +94,7 @@ fn code_pages_have_numbers_and_names() {
     let names = ["UTF-8", "1252", "cp437", "windows-1251", "Shift_JIS", "latin1", "utf-16", "9"];
     assert_eq!(
         names.map(|name| name.parse::<CodePage>().ok().map(u16::from)),
-        [65001, 1252, 437, 1251, 932, 1252, 0, 0].map(|page| Some(page).filter(|&page| page > 0))
+        [65001, 1252, 437, 1251, 932, 28591, 0, 0].map(|page| Some(page).filter(|&page| page > 0))
     );
     let all: Vec<u8> = (0..=255).collect();
     assert_eq!(

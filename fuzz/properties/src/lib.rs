@@ -3,6 +3,7 @@
 mod audio;
 mod edits;
 pub mod harm;
+mod metadata;
 mod text;
 
 use std::sync::LazyLock;
@@ -10,6 +11,7 @@ use std::sync::LazyLock;
 pub use audio::{decode, repair};
 pub use edits::{crashes, edits};
 pub use harm::harm;
+pub use metadata::{guano, id3, ixml, marker_list, sheet};
 use pretty_assertions::assert_eq;
 use riffkit::{Container, ErrorKind};
 use riffkit_testkit::{Mutator, laws};
@@ -44,6 +46,11 @@ pub const TARGETS: &[Target] = &[
     ("notation", Input::Text, notation),
     ("schema", Input::Schema, schema),
     ("generate", Input::Entropy, generate),
+    ("id3", Input::Entropy, id3),
+    ("ixml", Input::Entropy, ixml),
+    ("guano", Input::Entropy, guano),
+    ("sheet", Input::Entropy, sheet),
+    ("marker_list", Input::Entropy, marker_list),
     ("print_build", Input::File, print_build),
     ("decode", Input::Wave, decode),
     ("edits", Input::Entropy, edits),

@@ -62,7 +62,48 @@ pub fn folder(riffkit: &str) -> Result<()> {
         &format!("{riffkit} info folder > info.txt"),
         "exiftool -q folder > info.txt",
         20.0,
+    )?;
+    compare(
+        "tag export of them, beside exiftool -csv",
+        2,
+        &format!("{riffkit} tag export folder > ours.csv 2> log"),
+        "exiftool -q -csv folder > theirs.csv",
+        50.0,
     )
+}
+
+pub fn digest(riffkit: &str) -> Result<()> {
+    make("long.wav", Encoding::Pcm(16), Container::Riff, 250_000_000)?;
+    // Each round starts with no digest, and none pays for writing the new file to the disk.
+    shell("sync long.wav")?;
+    compare(
+        "md5 embed --in-place, beside md5sum",
+        5,
+        &format!("{riffkit} md5 embed long.wav --in-place && {riffkit} chunk remove long.wav MD5 --in-place"),
+        "md5sum long.wav > log",
+        0.9,
+    )
+}
+
+pub fn metadata_scaling(riffkit: &str) -> Result<()> {
+    for (name, count) in [("small", 1000), ("large", 10_000)] {
+        let tracks = "<TRACK><NAME>Boom</NAME></TRACK>".repeat(count * 9);
+        fs::write("tracks.xml", format!("<BWFXML><TRACK_LIST>{tracks}</TRACK_LIST></BWFXML>"))?;
+        make("a.wav", Encoding::Pcm(16), Container::Riff, 4000)?;
+        shell(&format!("{riffkit} chunk put a.wav iXML tracks.xml -o {name}.wav && mkdir {name}.d"))?;
+        (0..count).try_for_each(|index| fs::copy("a.wav", format!("{name}.d/{index}.wav")).map(drop))?;
+        let rows: String = (0..count).map(|index| format!("{name}.d/{index}.wav,Take {index}\n")).collect();
+        fs::write(format!("{name}.csv"), format!("path,title\n{rows}"))?;
+    }
+    println!("The time for ten times the iXML elements (180,000) or rows (10,000); 10 is linear.");
+    for line in
+        ["tag list @.wav", "tag set @.wav scene=1 -o out", "tag export @.d", "tag import @.csv --dry-run"]
+    {
+        let run = |name| shell(&format!("{riffkit} {} > log 2>&1", line.replace('@', name)));
+        let times = race(3, &[(line, &|| run("small")), (line, &|| run("large"))])?;
+        println!("`{}`: {:.1} ({:.2} s)", line.replace('@', "FILE"), times[1] / times[0], times[1]);
+    }
+    Ok(())
 }
 
 /// A file's text with `count` of something.

@@ -37,13 +37,15 @@ fn main() -> Result<()> {
     let groups: Vec<String> = arguments.collect();
     let folder = tempfile::tempdir()?;
     std::env::set_current_dir(folder.path())?;
-    let all: [(&str, &dyn Fn() -> Result<()>); 7] = [
+    let all: [(&str, &dyn Fn() -> Result<()>); 9] = [
         ("tree", &tree::walk),
         ("read", &audio::read),
         ("write", &audio::write),
         ("open", &audio::open),
         ("text", &|| commands::text(&riffkit)),
         ("folder", &|| commands::folder(&riffkit)),
+        ("digest", &|| commands::digest(&riffkit)),
+        ("metadata", &|| commands::metadata_scaling(&riffkit)),
         ("scaling", &|| commands::scaling(&riffkit)),
     ];
     for (name, group) in

@@ -5,6 +5,7 @@ mod forms;
 mod generated;
 mod harm;
 mod metadata;
+mod stores;
 
 use std::process::Command;
 
@@ -60,6 +61,7 @@ pub(crate) fn run(is_large: bool) -> Result<()> {
     let mut tally = Tally::default();
     audio::run(&mut tally);
     metadata::run(&mut tally);
+    stores::run(&mut tally);
     harm::run(&mut tally);
     forms::run(&mut tally);
     generated::run(&mut tally);

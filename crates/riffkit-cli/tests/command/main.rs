@@ -2,6 +2,7 @@
 
 mod contract;
 mod harm;
+mod many;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

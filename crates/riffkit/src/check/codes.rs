@@ -56,6 +56,7 @@ riffkit_container::declare_codes! {
     OUT_OF_DATE = Warning "out-of-date",
         "A chunk still describes the audio as it was before the change.", "Update it with the program that wrote it, or remove it.";
     HIDDEN = Warning "hidden", "After the change, some programs will not see a chunk.", "Nothing, unless you use one of them.";
+    COPIED = Note "copied", "Values were copied from ID3 to `INFO`, where ffmpeg goes on seeing them.", "Nothing.";
     OFFSETS_UNKNOWN = Warning "offsets-unknown",
         "Chunks have moved in a form that no table describes. Any offsets in it are now wrong.", "Try it in the program that wrote it.";
     ENCODED_AGAIN = Note "encoded-again", "Appending decodes a partly filled ADPCM block and encodes it again.", "Nothing.";

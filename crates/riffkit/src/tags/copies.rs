@@ -169,13 +169,13 @@ pub(super) fn repeats_bext(key: &str) -> bool {
 }
 
 pub(crate) fn disagreements(form: Node<'_>) -> Result<Vec<Finding>> {
-    let (xml, mut findings) = (ixml::find(form)?, Vec::new());
+    let (stores, mut findings) = (names::Stores::of(form)?, Vec::new());
     if ["id3 ", "ID3 ", "cart", "iXML"].iter().any(|id| form.child(crate::FourCC::new(id)).is_some()) {
         for name in names::ALL {
-            findings.extend(name.disagreement(form, &xml)?);
+            findings.extend(name.disagreement(&stores)?);
         }
     }
-    let (Some(xml), Some(chunk)) = (xml, form.child(b"iXML")) else { return Ok(findings) };
+    let (Some(xml), Some(chunk)) = (stores.xml, form.child(b"iXML")) else { return Ok(findings) };
     let mut report = |what: &str, copy: &dyn std::fmt::Debug, home: &str, value: &dyn std::fmt::Debug| {
         let message = format!("its {what} is {copy:?}, but '{home}' has {value:?}");
         findings.push(Finding::new(codes::COPIES_DISAGREE, chunk, message));

@@ -41,11 +41,15 @@ impl<'k> Key<'k> {
         let id =
             any_id(key).filter(is_id).or_else(|| form.rules().tag_named(form, &key.to_ascii_lowercase()));
         let by_name = || match Self::by_name(key)? {
-            Self::Name(_) | Self::TimeCode if form.name() != "WAVE" => info_id(key).map(Self::Info),
+            Self::Name(_) | Self::TimeCode if form.name() != "WAVE" && info_id(key).is_some() => {
+                info_id(key).map(Self::Info)
+            }
             known => Some(known),
         };
         // An ID that is not printable is listed with escapes.
-        let listed = || info::chunks(form).map(Node::id).find(|id| key.contains('\\') && key.parse().ok() == Some(*id));
+        let listed = || {
+            info::chunks(form).map(Node::id).find(|id| key.contains('\\') && key.parse().ok() == Some(*id))
+        };
         id.map(Self::Info)
             .or_else(by_name)
             .or_else(|| any_id(key).or_else(listed).map(Self::Info))
@@ -67,7 +71,7 @@ impl<'k> Key<'k> {
 
     pub(super) fn get(&self, form: Node<'_>) -> Result<Option<String>> {
         match *self {
-            Self::Name(name) => name.get(form),
+            Self::Name(name) => name.get(&names::Stores::of(form)?),
             Self::TimeCode => time_code::get(form),
             Self::Info(id) => info::get(form, id),
             Self::Field(field) => field.get(form),
@@ -80,9 +84,8 @@ impl<'k> Key<'k> {
     pub(super) fn set(&self, tree: &mut Tree<'_>, value: &str, frame_rate: Option<FrameRate>) -> Result<()> {
         let form = tree.form();
         // What a file has can be set again, valid or not.
-        let is_own = self.get(form)?.is_some_and(|own| own == value);
+        let is_own = !matches!(self, Self::Name(_)) && self.get(form)?.is_some_and(|own| own == value);
         match *self {
-            Self::Name(name) => name.set(tree, value),
             Self::TimeCode => time_code::set(tree, value, frame_rate),
             Self::Info(_) if is_own => Ok(()),
             // A word such as "year" is far more likely a wrong name than a private ID.
@@ -93,8 +96,9 @@ impl<'k> Key<'k> {
                 require_date(value).and_then(|()| info::set(tree, id, value))
             }
             Self::Info(id) => info::set(tree, id, value),
-            _ if is_own => Ok(()),
             _ if form.name() != "WAVE" => Err(unsupported(format!("only WAVE files have {self}"))),
+            Self::Name(name) => name.set(tree, value),
+            _ if is_own => Ok(()),
             _ if value.is_empty() => self.remove(tree).map(drop),
             Self::Field(field) if field.key == "bext.time_reference" && value.contains(':') => {
                 time_code::set(tree, value, frame_rate)

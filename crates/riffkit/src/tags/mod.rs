@@ -31,6 +31,7 @@ mod visibility;
 
 pub(crate) use copies::{Speed, disagreements, mirror_format};
 use key::Key;
+use names::Stores;
 pub(crate) use records::{is_short_cart, scale_cart_level};
 pub use transfer::copy;
 pub(crate) use visibility::keep_id3_visible;
@@ -113,15 +114,19 @@ pub fn unreadable(form: Node<'_>) -> Result<Vec<Finding>> {
 
 /// The facts that `info` shows, where the form has them.
 pub(crate) fn at_a_glance(form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
-    let mut facts = Vec::new();
+    let (stores, mut facts) = (Stores::of(form)?, Vec::new());
+    let get = |key| match Key::parse(form, key)? {
+        Key::Name(name) => name.get(&stores),
+        other => other.get(form),
+    };
     for key in ["description", "originator", "project", "scene", "take", "tape", "note"] {
-        facts.extend(Key::parse(form, key)?.get(form)?.map(|value| (key, value.into())));
+        facts.extend(get(key)?.map(|value| (key, value.into())));
     }
     let is_track_name = |key: &str| key.starts_with("TRACK_LIST.TRACK[") && key.ends_with("].NAME");
-    let tracks = ixml::list(form)?.into_iter().filter(|(key, _)| is_track_name(key));
+    let tracks = stores.xml.iter().flat_map(ixml::Document::list).filter(|(key, _)| is_track_name(key));
     let tracks: Vec<Value> = tracks.map(|(_, name)| name.into()).collect();
     facts.extend((!tracks.is_empty()).then(|| ("tracks", tracks.into())));
-    let tempo = Key::parse(form, "tempo")?.get(form)?;
+    let tempo = get("tempo")?;
     facts.extend(tempo.and_then(|tempo| values::decimal(&tempo)).map(|tempo| ("tempo", tempo.into())));
     for (store, values) in [("id3", id3::list(form)?), ("guano", guano::list(form)?)] {
         let record: Vec<_> = values.into_iter().map(|(key, value)| (key.into(), value.into())).collect();

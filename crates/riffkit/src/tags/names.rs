@@ -8,7 +8,7 @@ use crate::{Finding, FourCC, Node, NodeKind, Result, Tree, codes};
 use Place::{Attribute, Element, Frame, Info, Record, Slate};
 
 /// Where a store keeps a value.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Place {
     Info(&'static str),
     /// In ID3.
@@ -57,6 +57,19 @@ pub(super) const ALL: &[Name] = &[
     name("note", &[Element("NOTE")], &[Slate("NOTE")]),
 ];
 
+/// The stores that are costly to read, read once.
+pub(super) struct Stores<'t> {
+    form: Node<'t>,
+    pub(super) xml: Option<ixml::Document>,
+    id3: Vec<id3::Tag>,
+}
+
+impl<'t> Stores<'t> {
+    pub(super) fn of(form: Node<'t>) -> Result<Self> {
+        Ok(Self { form, xml: ixml::find(form)?, id3: id3::readable(form).collect::<Result<_>>()? })
+    }
+}
+
 impl Place {
     fn chunk(self, form: Node<'_>) -> Option<Node<'_>> {
         match self {
@@ -68,15 +81,12 @@ impl Place {
         }
     }
 
-    fn get(self, form: Node<'_>) -> Result<Option<String>> {
-        self.get_with(form, &ixml::find(form)?)
-    }
-
-    fn get_with(self, form: Node<'_>, xml: &Option<ixml::Document>) -> Result<Option<String>> {
+    fn get(self, Stores { form, xml, id3 }: &Stores<'_>) -> Result<Option<String>> {
+        let form = *form;
         match self {
             Info(id) => info::get(form, FourCC::new(id)),
             _ if self.chunk(form).is_none() => Ok(None),
-            Frame(key) => id3::get(form, key),
+            Frame(key) => Ok(id3.iter().find_map(|tag| tag.get(key))),
             Record(key) => Field::named(key).map_or(Ok(None), |field| field.get(form)),
             Element(path) => Ok(xml.as_ref().and_then(|xml| xml.get(path))),
             Attribute(name) => Ok(xml.as_ref().and_then(|xml| xml.get(&xml.attribute_path(name)?))),
@@ -125,13 +135,13 @@ impl Name {
     }
 
     /// Each place that has a value.
-    fn values(&self, form: Node<'_>, xml: &Option<ixml::Document>) -> Result<Vec<(Place, String)>> {
-        let value = |place: Place| Some(place.get_with(form, xml).transpose()?.map(|value| (place, value)));
+    fn values(&self, stores: &Stores<'_>) -> Result<Vec<(Place, String)>> {
+        let value = |place: Place| Some(place.get(stores).transpose()?.map(|value| (place, value)));
         self.places().filter_map(value).collect()
     }
 
-    pub(super) fn get(&self, form: Node<'_>) -> Result<Option<String>> {
-        let values = self.values(form, &ixml::find(form)?)?;
+    pub(super) fn get(&self, stores: &Stores<'_>) -> Result<Option<String>> {
+        let values = self.values(stores)?;
         Ok(values
             .iter()
             .find(|(_, value)| !value.is_empty())
@@ -140,9 +150,11 @@ impl Name {
     }
 
     pub(super) fn set(&self, tree: &mut Tree<'_>, value: &str) -> Result<()> {
-        let old = self.values(tree.form(), &ixml::find(tree.form())?)?;
+        let old = self.values(&Stores::of(tree.form())?)?;
         let is_known = old.iter().any(|(_, old)| old == value);
+        let has_one_id3 = id3::chunks(tree.form()).nth(1).is_none();
         if is_known
+            && has_one_id3
             && old.iter().all(|(_, old)| old == value || self.name == "tempo" && self.agree(old, value))
         {
             return Ok(());
@@ -153,14 +165,15 @@ impl Name {
         let is_id3_only = matches!(self.homes[0], Info(_)) && visibility::would_hide_id3(tree.form())?;
         let (first, homes) =
             (self.homes[usize::from(is_id3_only)], &self.homes[1 + usize::from(is_id3_only)..]);
-        if first.get(tree.form())?.as_deref() != Some(value) {
+        let own = |place| old.iter().find(|(other, _)| *other == place).map(|(_, own)| &**own);
+        if own(first) != Some(value) {
             first.put(tree, Some(value))?;
         }
         for (index, &place) in homes.iter().chain(self.others).enumerate() {
-            let own = place.get(tree.form())?;
+            let own = own(place);
             let is_in_use = own.is_some() || index < homes.len() && place.chunk(tree.form()).is_some();
             // A file may have several ID3 chunks, which the first does not speak for.
-            if is_in_use && (own.as_deref() != Some(value) || matches!(place, Frame(_))) {
+            if is_in_use && (own != Some(value) || matches!(place, Frame(_))) {
                 self.follow(tree, place, Some(value))?;
             }
         }
@@ -168,7 +181,7 @@ impl Name {
     }
 
     pub(super) fn remove(&self, tree: &mut Tree<'_>) -> Result<bool> {
-        let old = self.values(tree.form(), &ixml::find(tree.form())?)?;
+        let old = self.values(&Stores::of(tree.form())?)?;
         for &(place, _) in &old {
             self.follow(tree, place, None)?;
         }
@@ -234,15 +247,11 @@ impl Name {
         }
     }
 
-    pub(super) fn disagreement(
-        &self,
-        form: Node<'_>,
-        xml: &Option<ixml::Document>,
-    ) -> Result<Option<Finding>> {
-        let mut values = self.values(form, xml)?.into_iter().filter(|(_, value)| !value.trim().is_empty());
+    pub(super) fn disagreement(&self, stores: &Stores<'_>) -> Result<Option<Finding>> {
+        let mut values = self.values(stores)?.into_iter().filter(|(_, value)| !value.trim().is_empty());
         let Some((home, first)) = values.next() else { return Ok(None) };
         Ok(values.find(|(_, value)| !self.agree(&first, value)).map(|(place, value)| {
-            let [home, chunk] = [home, place].map(|place| place.chunk(form).unwrap_or(form));
+            let [home, chunk] = [home, place].map(|place| place.chunk(stores.form).unwrap_or(stores.form));
             let message =
                 format!("its {} is {value:.80?}, but {:?} has {first:.80?}", self.name, home.name());
             Finding::new(codes::COPIES_DISAGREE, chunk, message)

@@ -1,6 +1,6 @@
 //! Gives a processed file its original's metadata.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use super::copies::{self, REFERENCE, STAMP, STAMP_RATE, rescaled};
 use super::records::{self, Record};
@@ -190,15 +190,19 @@ impl Transfer<'_, '_, '_> {
             }
             copied.push(chunk);
         }
-        let kinds: HashSet<_> = copied.iter().map(|&chunk| kind(chunk)).collect();
-        let own: Vec<_> =
-            self.to.form().children().filter(|&own| kinds.contains(&kind(own))).map(Node::handle).collect();
-        own.into_iter().try_for_each(|chunk| self.to.remove(chunk))?;
+        let mut own =
+            HashMap::<_, VecDeque<_>>::from_iter(copied.iter().map(|&chunk| (kind(chunk), VecDeque::new())));
+        for chunk in self.to.form().children() {
+            own.entry(kind(chunk)).and_modify(|all| all.push_back(chunk.handle()));
+        }
         for chunk in copied {
             let place = self.to.form().rules().place_for(self.to.form(), chunk.name());
-            self.to.insert(place, duplicate(chunk)?)?;
+            match own.get_mut(&kind(chunk)).and_then(VecDeque::pop_front) {
+                Some(old) => self.to.replace(old, duplicate(chunk)?)?,
+                None => self.to.insert(place, duplicate(chunk)?)?,
+            };
         }
-        Ok(())
+        own.into_values().flatten().try_for_each(|chunk| self.to.remove(chunk))
     }
 
     /// The original's chunk of this type. One that does not decode is reported.
@@ -274,9 +278,14 @@ impl Transfer<'_, '_, '_> {
         if let lost @ 1.. = own.iter().filter(|own| !places.contains(&(own.frame, &own.label))).count() {
             self.tell(codes::DROPPED, b"cue ", &format!("it replaces {lost} of the file's own markers"));
         }
-        let old = self.to.form().children().filter(|&chunk| is_any(chunk, &["cue ", "adtl", "plst"]));
-        old.map(Node::handle).collect::<Vec<_>>().into_iter().try_for_each(|chunk| self.to.remove(chunk))?;
-        wave::set_markers(self.to, &markers)?;
+        if own != markers {
+            let old = self.to.form().children().filter(|&chunk| is_any(chunk, &["cue ", "adtl", "plst"]));
+            old.map(Node::handle)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .try_for_each(|chunk| self.to.remove(chunk))?;
+            wave::set_markers(self.to, &markers)?;
+        }
         for (_, file) in wave::attachments(self.from)?.into_iter().filter(|(_, chunk)| chunk.id() == "file") {
             self.to.notify(about(codes::DROPPED, file, "it is not copied"));
         }

@@ -39,7 +39,8 @@ pub(crate) fn keep_id3_visible(tree: &mut Tree<'_>, form: NodeHandle) -> Result<
     if !is_seen || form != tree.form() {
         return Ok(());
     }
-    let (mut notice, mut hidden) = (Finding::new(codes::HIDDEN, chunk, ""), Vec::new());
+    let (mut notice, mut hidden, mut copied) =
+        (Finding::new(codes::HIDDEN, chunk, ""), Vec::new(), Vec::new());
     let Ok(tag) = tolerate(id3::load(chunk))? else {
         notice.message = "ffmpeg ignores this ID3 tag now that the file has other tags".into();
         notify_once(tree, notice);
@@ -48,13 +49,16 @@ pub(crate) fn keep_id3_visible(tree: &mut Tree<'_>, form: NodeHandle) -> Result<
     for (key, value) in tag.list() {
         let value =
             if id3::DATE_FRAMES.contains(&&*key) { tag.get(id3::DATE).unwrap_or(value) } else { value };
-        let is_carried = match info_id_of(&key) {
-            Some(id) => {
-                info::get(tree.form(), id)?.is_some() || tolerate(info::set(tree, id, &value))?.is_ok()
-            }
-            None => false,
-        };
-        hidden.extend((!is_carried).then_some(key));
+        match info_id_of(&key) {
+            Some(id) if info::get(tree.form(), id)?.is_some() => {}
+            Some(id) if tolerate(info::set(tree, id, &value))?.is_ok() => copied.push(key),
+            _ => hidden.push(key),
+        }
+    }
+    if !copied.is_empty() {
+        let message =
+            format!("ffmpeg ignores ID3 beside other tags, so INFO now repeats {}", copied.join(", "));
+        tree.notify(Finding::located(codes::COPIED, &notice.path, notice.offset, message));
     }
     if !hidden.is_empty() {
         notice.message = format!(

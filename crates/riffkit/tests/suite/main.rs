@@ -9,6 +9,7 @@ mod faulty_io;
 mod forms;
 mod harm;
 mod markers;
+mod metadata;
 mod reader;
 mod replace;
 mod save;

@@ -6,7 +6,7 @@ mod layout;
 use std::collections::HashSet;
 
 pub(super) use frames::{DATE, DATE_FRAMES};
-use layout::Tag;
+pub(super) use layout::Tag;
 use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 
@@ -24,10 +24,13 @@ pub(super) fn leading(form: Node<'_>) -> Option<Node<'_>> {
 }
 
 pub(super) fn load(chunk: Node<'_>) -> Result<Tag> {
+    if chunk.payload_len() > 64 << 20 {
+        return Err(Error::new(ErrorKind::Limit, "the ID3 tag is over the limit of 64 MiB").at(chunk));
+    }
     Tag::parse(&chunk.bytes()?).map_err(|error| error.at(chunk))
 }
 
-fn readable(form: Node<'_>) -> impl Iterator<Item = Result<Tag>> {
+pub(super) fn readable(form: Node<'_>) -> impl Iterator<Item = Result<Tag>> {
     chunks(form).filter_map(|chunk| tolerate(load(chunk)).map(Result::ok).transpose())
 }
 

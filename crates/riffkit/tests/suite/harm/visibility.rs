@@ -91,11 +91,11 @@ fn ape_and_id3v1_tags_go_on_ending_the_file() {
 }
 
 #[test]
-fn a_first_tag_that_hides_id3_from_ffmpeg_is_reported() {
+fn a_first_tag_that_hides_an_unreadable_id3_from_ffmpeg_is_reported() {
     let notices = |chunks: &str| reviewed(&take(chunks), |tree| tags::set(tree, "title", "x")).unwrap().1;
     assert_eq!(
         [notices("id3(1)"), notices(r#"id3(1) LIST('INFO' IART("Me"Z))"#), notices("")],
-        [vec!["hidden"], vec![], vec![]]
+        [vec!["out-of-date", "hidden"], vec!["out-of-date"], vec![]]
     );
 }
 

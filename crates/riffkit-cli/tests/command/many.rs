@@ -1,0 +1,146 @@
+//! The commands that change many files.
+
+use pretty_assertions::assert_eq;
+use serde_json::json;
+
+use crate::{Folder, TAKE};
+
+/// `in` holds two takes and a text.
+fn archive() -> Folder {
+    let folder = Folder::new();
+    folder.write("in/sub/notes.txt", "notes");
+    ["in/a.wav", "in/sub/b.wav"].iter().for_each(|name| folder.build(name, TAKE));
+    folder
+}
+
+fn titles(folder: &Folder, path: &str) -> Vec<serde_json::Value> {
+    folder
+        .json(&format!("tag list --json {path}"), 0)
+        .iter()
+        .map(|file| file["tags"]["INAM"].clone())
+        .collect()
+}
+
+#[test]
+fn one_bad_file_does_not_stop_the_rest_and_a_count_closes_the_run() {
+    let folder = archive();
+    folder.write("in/bad.wav", "no audio");
+    let (status, _, said) = folder.piped("tag set in take.wav ./take.wav title=New", &[]);
+    assert_eq!(
+        (status, said.lines().last()),
+        (2, Some("riffkit: 3 written, 0 unchanged, 1 failed, 1 skipped as of another kind"))
+    );
+    assert_eq!(titles(&folder, "in/a.wav in/sub take.wav"), ["New"; 3]);
+}
+
+#[test]
+fn a_dry_run_says_what_would_change_and_writes_nothing() {
+    let folder = archive();
+    assert_eq!(folder.run("tag set in/sub title=New --dry-run", 0), "in/sub/b.wav: would set INAM=New\n");
+    for line in [
+        "tag remove in title",
+        "chunk strip in",
+        "md5 embed in --in-place",
+        "convert in in --as u8",
+        "repair in out",
+    ] {
+        assert!(folder.run(&format!("{line} --dry-run"), 0).starts_with("in/a.wav: would "), "{line}");
+    }
+    assert!(folder.read("in/a.wav") == folder.read("take.wav") && !folder.0.path().join("out").exists());
+}
+
+#[test]
+fn an_output_folder_mirrors_the_input() {
+    for line in [
+        "tag set in IKEY=x -o in/out",
+        "chunk strip in -o in/out",
+        "convert in in/out --as u8",
+        "repair in -o in/out",
+    ] {
+        let folder = archive();
+        // The second run must not take the first one's results for input.
+        (0..2).for_each(|_| drop(folder.run(line, 0)));
+        let paths: Vec<_> =
+            folder.json("info --json in/out", 0).iter().map(|file| file["path"].clone()).collect();
+        assert_eq!(
+            (json!(paths), folder.read("in/a.wav")),
+            (json!(["in/out/a.wav", "in/out/sub/b.wav"]), folder.read("take.wav"))
+        );
+    }
+}
+
+#[test]
+fn no_output_takes_the_place_of_another_file_of_the_run() {
+    let folder = archive();
+    folder.build("a.wav", TAKE);
+    for line in ["convert a.wav in/a.wav take.wav", "convert a.wav in/a.wav out", "convert a.wav in/a.wav in"]
+    {
+        folder.run(&format!("{line} --as u8"), 2);
+    }
+    assert!(folder.read("in/a.wav") == folder.read("take.wav") && !folder.0.path().join("out").exists());
+}
+
+#[test]
+fn a_key_stays_a_key_beside_a_file_of_its_name() {
+    let folder = archive();
+    ["title", "title=x"].iter().for_each(|name| folder.build(name, TAKE));
+    folder.run("tag set take.wav title=x artist=y", 0);
+    folder.run("tag remove in/a.wav title artist", 0);
+    assert_eq!(json!(titles(&folder, "take.wav in/a.wav title title=x")), json!(["x", null, "Take", "Take"]));
+    folder.run("tag set take.wav title Rain artist", 2);
+}
+
+#[test]
+fn a_listed_line_can_be_set_again() {
+    let folder = Folder::new();
+    folder.run(r"tag set take.wav description=a\nb --escaped", 0);
+    let before = folder.read("take.wav");
+    assert!(folder.run("tag list take.wav", 0).contains(r"bext.description=a\r\nb"));
+    folder.run(r"tag set take.wav bext.description=a\r\nb", 0);
+    assert_eq!(folder.read("take.wav"), before);
+}
+
+#[test]
+fn an_import_writes_nothing_unless_every_row_is_good() {
+    let folder = archive();
+    for bad in ["sub/b.wav,x,1/2/2024", "missing.wav,x,", "./a.wav,x,"] {
+        folder.write("in/tags.csv", &format!("path,title,date\na.wav,New,\n{bad}\n"));
+        let (status, _, said) = folder.piped("tag import in/tags.csv", &[]);
+        assert!(status == 2 && said.contains("row 3") && titles(&folder, "in") == ["Take"; 2], "{said}");
+    }
+    folder.write("tags.csv", &folder.run("tag export in", 0).replacen("Take", "New", 1));
+    assert_eq!(folder.piped("tag import tags.csv", &[]).2, "riffkit: 1 written, 1 unchanged, 0 failed\n");
+    assert_eq!(titles(&folder, "in"), ["New", "Take"]);
+    folder.run("tag export in -o take.wav", 2);
+}
+
+#[test]
+fn check_tells_a_verified_file_from_one_without_a_digest() {
+    let folder = archive();
+    folder.run("md5 embed in/sub", 0);
+    let states: Vec<_> =
+        folder.json("check --md5 --json in", 0).iter().map(|file| file["md5"].clone()).collect();
+    assert_eq!(states, ["absent", "matches"]);
+}
+
+#[test]
+fn time_code_needs_a_rate_and_is_taken_wherever_a_time_is() {
+    let folder = Folder::new();
+    folder.build("long.wav", "RIFF('WAVE' fmt(1, 1, 100, 100, 1, 8) data(0C*1000))");
+    folder.run("cue add long.wav 00:00:05:12", 2);
+    for line in [
+        "tag set long.wav time_code=10:00:00:00",
+        "cue add long.wav 10:00:05:12 --length 00:00:00:01",
+        "loop add long.wav 0 00:00:01:00",
+    ] {
+        folder.run(&format!("{line} --frame-rate 25"), 0);
+    }
+    let info = &folder.json("info --json long.wav --frame-rate 25", 0)[0];
+    let facts = [
+        &info["smpte_time_code"],
+        &info["cues"][0]["frame"],
+        &info["cues"][0]["length"],
+        &info["loops"][0]["end"],
+    ];
+    assert_eq!(json!(facts), json!(["10:00:00:00", 548, 4, 100]));
+}

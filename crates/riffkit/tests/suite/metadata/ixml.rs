@@ -1,0 +1,149 @@
+use pretty_assertions::assert_eq;
+use riffkit::wave::Encoding;
+use riffkit::{Conversion, ErrorKind};
+
+use super::{bext, chunk, get, ixml, list, payload, remove, set, try_set};
+use crate::support::{faults, names, take};
+
+#[track_caller]
+fn assert_edit(before: &str, key: &str, value: &str, after: &str) {
+    let file = set(&take(&ixml(before)), key, value);
+    assert_eq!(String::from_utf8(payload(&file, "iXML")).unwrap(), format!("<BWFXML>{after}</BWFXML>"));
+    assert_eq!(get(&file, key), value);
+}
+
+#[test]
+fn only_the_element_that_is_asked_for_changes() {
+    assert_edit(
+        "<!-- a --><A b='>'>1</A><B/>",
+        "ixml.A",
+        "<é>&",
+        "<!-- a --><A b='>'>&lt;é&gt;&amp;</A><B/>",
+    );
+    assert_edit("<A x='1' />", "ixml.a", "2", "<A x='1' >2</A>");
+    assert_edit("<A><![CDATA[1]]><!--c--></A>", "ixml.A", "2", "<A>2<!--c--></A>");
+    assert_edit(
+        "\r\n\t<A/>\r\n",
+        "ixml.speed.note",
+        "x",
+        "\r\n\t<A/>\r\n\t<SPEED><NOTE>x</NOTE></SPEED>\r\n",
+    );
+    assert_edit("<L><T><N>1</N></T></L>", "ixml.L.T[2].N", "2", "<L><T><N>1</N></T><T><N>2</N></T></L>");
+    assert_eq!(remove(&take(&ixml("\n <A>1</A>\n <B/>")), "ixml.A"), take(&ixml("\n <B/>")));
+}
+
+#[test]
+fn what_cannot_be_an_element_is_refused() {
+    let file = take(&ixml("<L><T>1</T></L>"));
+    let refused = [
+        ("L", "x"),
+        ("L.T[3]", "x"),
+        ("L.T[0]", "x"),
+        ("L.T.U", "x"),
+        ("a b", "x"),
+        ("", "x"),
+        ("A", "\u{1b}"),
+    ];
+    for (path, value) in refused {
+        assert_eq!(
+            try_set(&file, &format!("ixml.{path}"), value).unwrap_err().kind(),
+            ErrorKind::InvalidInput,
+            "{path}"
+        );
+    }
+}
+
+#[test]
+fn trailing_room_keeps_the_size() {
+    for room in [" ", "\0"] {
+        let with =
+            |scene, len| take(&chunk("iXML", format!("<X><SCENE>{scene}</SCENE></X>\n{}", room.repeat(len))));
+        assert_eq!(
+            [set(&with("1", 9), "scene", "123"), set(&with("123", 7), "scene", "1")],
+            [with("123", 7), with("1", 9)]
+        );
+        assert_eq!(set(&with("1", 3), "scene", "123456"), with("123456", 3));
+    }
+}
+
+#[test]
+fn entities_are_not_expanded_or_fetched() {
+    let text = "<!DOCTYPE X [<!ENTITY a 'aa'><!ENTITY f SYSTEM 'other.xml'>]><X><A>&a;&f; R&D &#xe9;&#65;&amp;lt;</A><b.c>1</b.c></X>";
+    let file = take(&chunk("iXML", text));
+    assert_eq!(list(&file), ["ixml.A=&a;&f; R&D éA&lt;", r"ixml.b\.c=1"]);
+    assert_eq!(get(&file, r"ixml.b\.c"), "1");
+}
+
+#[test]
+fn a_document_keeps_its_encoding() {
+    let latin = |more: &[u8]| {
+        take(&chunk(
+            "iXML",
+            [b"<?xml version='1.0' encoding='ISO-8859-1'?><X><A>\xe9</A>", more, b"</X>"].concat(),
+        ))
+    };
+    assert_eq!(
+        (get(&latin(b""), "ixml.A"), set(&latin(b""), "ixml.B", "日")),
+        ("é".into(), latin(b"<B>&#26085;</B>"))
+    );
+    let wide = |text| {
+        let units = format!("\u{feff}<X><A>{text}</A></X>")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>();
+        take(&chunk("iXML", units))
+    };
+    assert_eq!(set(&wide("1"), "ixml.A", "日"), wide("日"));
+}
+
+#[test]
+fn malformed_or_huge_xml_is_noted_and_refused() {
+    let cases = [
+        ("<A>\n<B></A>".to_owned(), "line 2, column 4: the XML is malformed"),
+        ("<a>".repeat(300), "512 bytes"),
+        ("<a/>".repeat(200_000), "200000 elements"),
+    ];
+    for (elements, message) in cases {
+        let file = take(&ixml(&elements));
+        assert_eq!(names(&riffkit::check(&riffkit::parse(&file).unwrap()).unwrap()), ["tags-unreadable"]);
+        let error = try_set(&file, "ixml.A", "1").unwrap_err().to_string();
+        assert!(
+            list(&file).is_empty() && error.contains(message) && error.starts_with("WAVE/iXML at byte 60"),
+            "{error}"
+        );
+    }
+}
+
+fn copies(description: &str, time: u64, depth: u8) -> String {
+    let (high, low) = (time >> 32, time as u32);
+    let stamp = ["HI", "LO"].map(|half| format!("TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_{half}"));
+    ixml(&format!(
+        "<SPEED><AUDIO_BIT_DEPTH>{depth}</AUDIO_BIT_DEPTH><{0}>{high}</{0}><{1}>{low}</{1}></SPEED>\
+         <BEXT><BWF_DESCRIPTION>{description}</BWF_DESCRIPTION></BEXT>",
+        stamp[0], stamp[1]
+    ))
+}
+
+#[test]
+fn copies_follow_bext_and_the_format() {
+    let file = |description, time| take(&(bext(description, time) + &copies(description, time, 16)));
+    assert_eq!(set(&file("Old", 5), "description", "New"), file("New", 5));
+    assert_eq!(set(&file("Old", 5), "bext.time_reference", "5000000000"), file("Old", 5_000_000_000));
+    assert_eq!(get(&set(&take(&copies("", 7, 16)), "originator", "Me"), "bext.time_reference"), "7");
+    let (original, mut deeper) = (file("Old", 5), Vec::new());
+    let findings =
+        Conversion::new().encoding(Encoding::Pcm(24)).write(riffkit::parse(&original).unwrap(), &mut deeper);
+    assert_eq!(
+        (findings.unwrap(), payload(&deeper, "iXML")),
+        (vec![], payload(&take(&copies("Old", 5, 24)), "iXML"))
+    );
+}
+
+#[test]
+fn check_finds_each_copy_that_disagrees() {
+    let with = |copies: String| faults(&take(&(bext("Rain", 5) + &copies)));
+    assert_eq!(with(copies("Rain", 5, 16)), [""; 0]);
+    for wrong in [copies("Snow", 5, 16), copies("Rain", 6, 16), copies("Rain", 5, 24)] {
+        assert_eq!(with(wrong), ["copies-disagree"]);
+    }
+}

@@ -1,0 +1,78 @@
+use pretty_assertions::assert_eq;
+use riffkit::wave::{Clock, Marker, MarkerFormat, export_markers, import_markers};
+
+fn import(text: &str) -> Result<Vec<Marker>, String> {
+    let clock = Clock::new(48_000).with_frame_rate("25".parse().ok());
+    import_markers(text.as_bytes(), &clock, None).map_err(|error| error.to_string())
+}
+
+#[test]
+fn each_programs_times_are_read() {
+    let reaper = |times| format!("#,Name,Start,End,Length,Color\nR1,\"In, out\",{times},\n");
+    let audition =
+        |times| format!("Name\tStart\tDuration\tTime Format\tType\tDescription\nIn, out\t{times}\tCue\n");
+    let texts = [
+        reaper("0:00.400,0:02.400,0:02.000"),
+        reaper("0.4,2.4,2"),
+        reaper("19200,115200,96000"),
+        reaper("00:00:00:10,00:00:02:10,"),
+        "Markers;\r\n#;name;start;end\r\n\r\nR1;In, out;0,4;2,4\r\n".into(),
+        audition("0:00.400\t0:02.000\tdecimal"),
+        audition("17640\t88200\t44100 Hz"),
+        audition("00:00:00:12\t00:00:02:00\t30 fps"),
+        audition("00:00:30\t00:02:00\tCompact Disc 75 fps"),
+        "0.4\t2.4\tIn, out\n".into(),
+    ];
+    for text in texts {
+        assert_eq!(
+            import(&text),
+            Ok(vec![Marker::new(19_200).with_length(96_000).with_label("In, out")]),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_cue_sheet_gives_each_tracks_start() {
+    let text = "TITLE \"Album\"\nFILE \"a.wav\" WAVE\n TRACK 01 AUDIO\n  INDEX 01 00:00:00\n track 02 audio\n  \
+        TITLE Two\n  PERFORMER \"Me\"\n  INDEX 00 00:58:00\n  INDEX 01 01:00:30\n";
+    assert_eq!(
+        import(text),
+        Ok(vec![Marker::new(0), Marker::new(2_899_200).with_label("Two").with_note("Me")])
+    );
+}
+
+#[test]
+fn a_fault_has_its_place() {
+    let faults = [
+        ("#,Name,Start\n\nM1,In,5.1.00\n", "row 3, column C (Start): \"5.1.00\" is in bars and beats"),
+        ("#,Name,Start,End\nR1,In,2.0,1.0\n", "row 2, column D (End): the end is before"),
+        ("TRACK 01 AUDIO\nINDEX 01 00:00:75\n", "line 2, column 7"),
+        (
+            "FILE a WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00\nFILE b WAVE\n",
+            "line 4, column 6: the sheet's times are in more",
+        ),
+    ];
+    for (text, start) in faults {
+        assert!(import(text).unwrap_err().starts_with(start), "{:?}", import(text));
+    }
+}
+
+#[test]
+fn export_writes_each_format_and_says_what_it_cannot_hold() {
+    let markers =
+        [Marker::new(19_200).with_label("In").with_note("n"), Marker::new(48_001).with_length(48_000)];
+    let export = |format| {
+        let (text, losses) = export_markers(&markers, format, &Clock::new(48_000), "a.wav").unwrap();
+        (text.replace("\r\n", "|"), losses.len())
+    };
+    assert_eq!(
+        export(MarkerFormat::Reaper),
+        ("#,Name,Start,End,Length|M1,In,0:00.400,,|R1,,0:01.000021,0:02.000021,0:01.000|".into(), 1)
+    );
+    let audition = "\u{feff}Name\tStart\tDuration\tTime Format\tType\tDescription|In\t19200\t0\t48000 Hz\tCue\tn|\t48001\t48000\t48000 Hz\tCue\t|";
+    assert_eq!(export(MarkerFormat::Audition), (audition.into(), 0));
+    let sheet = "FILE \"a.wav\" WAVE|  TRACK 01 AUDIO|    TITLE \"In\"|    INDEX 00 00:00:00|    INDEX 01 00:00:30|  TRACK 02 AUDIO|    INDEX 01 00:01:00|";
+    assert_eq!(export(MarkerFormat::CueSheet), (sheet.into(), 3));
+    assert!(export_markers(&vec![Marker::new(0); 100], MarkerFormat::CueSheet, &Clock::new(1), "").is_err());
+}

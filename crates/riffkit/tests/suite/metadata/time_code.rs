@@ -1,0 +1,78 @@
+use pretty_assertions::assert_eq;
+use riffkit::tags;
+use riffkit::wave::{Clock, FrameRate};
+
+use super::{bext, get, ixml, set, try_set};
+use crate::support::{DATA, edited, wave};
+
+fn file(start: u64, speed: &str) -> Vec<u8> {
+    wave(&format!(
+        "fmt(1, 1, 48000, 96000, 2, 16) {} {} {DATA}",
+        bext("", start),
+        ixml(&format!("<SPEED>{speed}</SPEED>"))
+    ))
+}
+
+fn speed(rate: &str, flag: &str) -> String {
+    format!("<TIMECODE_RATE>{rate}</TIMECODE_RATE><TIMECODE_FLAG>{flag}</TIMECODE_FLAG>")
+}
+
+#[test]
+fn each_rate_counts_its_own_frames() {
+    // An hour of drop frame is 107,892 pictures of 1,601.6 samples; ten minutes are 17,982.
+    let known = [
+        ("24000/1001", "NDF", "01:00:00:00", 172_972_800),
+        ("24/1", "NDF", "00:00:01:23", 94_000),
+        ("25", "DF", "10:00:00:01", 1_728_001_920),
+        ("30000/1001", "NDF", "01:00:00:00", 172_972_800),
+        ("30000/1001", "DF", "01:00:00;00", 172_799_828),
+        ("30000/1001", "DF", "00:01:00;02", 2_882_880),
+        ("30000/1001", "DF", "00:10:00;00", 28_799_972),
+        ("30/1", "NDF", "00:00:00:29", 46_400),
+        ("48000/1001", "NDF", "00:00:01:47", 95_095),
+        ("50/1", "NDF", "00:00:00:49", 47_040),
+        ("60000/1001", "DF", "00:01:00;04", 2_882_880),
+    ];
+    for (rate, flag, code, start) in known {
+        let at = |start| file(start, &speed(rate, flag));
+        assert_eq!(
+            (get(&at(start), "time_code"), set(&at(0), "time_code", code)),
+            (code.into(), at(start)),
+            "{rate}"
+        );
+        assert_ne!(get(&at(start - 1), "time_code"), code);
+        assert_eq!(set(&at(start + 7), "time_code", code), at(start + 7));
+    }
+}
+
+#[test]
+fn a_time_code_that_does_not_exist_or_has_no_rate_is_refused() {
+    let cases = [
+        ("25", "00:00:00:25"),
+        ("25", "24:00:00:00"),
+        ("25", "00:00:01;00"),
+        ("29.97df", "00:01:00;01"),
+        ("", "00:00:05:12"),
+    ];
+    for (rate, code) in cases {
+        assert!(try_set(&file(0, &speed(rate, "")), "time_code", code).is_err(), "{code} at {rate}");
+    }
+    assert!(["26", "25df", "24.975", "nan", ""].iter().all(|rate| rate.parse::<FrameRate>().is_err()));
+}
+
+#[test]
+fn a_given_rate_wins_and_is_recorded() {
+    let changed = edited(&file(0, &speed("24/1", "NDF")), |tree| {
+        tags::set_at_rate(tree, "time_code", "00:00:01:01", "25".parse().ok())
+    });
+    assert_eq!(changed.unwrap(), file(49_920, &speed("25/1", "NDF")));
+}
+
+#[test]
+fn a_position_is_on_the_recordings_clock_unless_it_is_earlier() {
+    let file = file(3600 * 48_000 + 4, &speed("25/1", "NDF"));
+    let clock = Clock::of(&riffkit::parse(&file).unwrap()).unwrap();
+    let times = ["01:00:00:00", "01:00:01:00", "00:00:01:01", "1:00.5", "0.5s", "7"];
+    assert_eq!(times.map(|time| clock.position(time).unwrap()), [0, 47_996, 49_920, 2_904_000, 24_000, 7]);
+    assert!(["0:0:0:0:1", "0:0:5:1.5", "-1s", "x"].iter().all(|time| clock.position(time).is_err()));
+}

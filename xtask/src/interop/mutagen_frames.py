@@ -1,4 +1,5 @@
 """Prints a WAVE file's ID3 text as mutagen reads it, by riffkit's keys. With a version after the file, writes a tag first."""
+import io
 import json
 import sys
 
@@ -14,8 +15,11 @@ if len(sys.argv) > 2:
     file.tags.add(id3.APIC(mime="image/png", data=bytes(range(256))))
     file.save(v2_version=int(sys.argv[2]))
 
+# mutagen 1.46 reads past a tag by the length of its extended header, and fails if the file ends there.
+with open(sys.argv[1], "rb") as source:
+    padded = io.BytesIO(source.read() + bytes(32))
 texts = {}
-for frame in (WAVE(sys.argv[1], translate=False).tags or {}).values():
+for frame in (WAVE(padded, translate=False).tags or {}).values():
     key = frame.FrameID + (":" + frame.desc if getattr(frame, "desc", "") else "")
     if frame.FrameID == "APIC":
         texts["picture"] = frame.data.hex()

@@ -150,7 +150,7 @@ fn real_file(path: &Path, tree: &Tree<'_>) -> Result<[usize; 3]> {
         expect("our ID3", &frames, &theirs)?;
     }
     if has(b"iXML") {
-        // exiftool runs the names together, and drops the white space at a value's ends.
+        // exiftool runs the names together, works out fractions, and drops the white space at a value's ends.
         let letters = |key: &str| {
             key.split(['[', ']']).step_by(2).collect::<String>().replace(['.', '_'], "").to_lowercase()
         };
@@ -158,7 +158,8 @@ fn real_file(path: &Path, tree: &Tree<'_>) -> Result<[usize; 3]> {
         let listing = tools::output(command.args(["-a", "-n", "-args", "-ec", "-XML:all"]).arg(path))?;
         let listing = String::from_utf8_lossy(&listing);
         let theirs = listing.lines().filter_map(|line| line.strip_prefix("-Bwfxml")?.split_once('='));
-        let plain = |key: &str, value: &str| (letters(key), value.trim().to_owned());
+        let plain =
+            |key: &str, value: &str| (letters(key), as_number(value.trim()).unwrap_or(value.trim().into()));
         let unescaped = |value: &str| {
             value.replace("\\r", "\r").replace("\\n", "\n").replace("\\t", "\t").replace("\\\\", "\\")
         };
@@ -177,4 +178,11 @@ fn real_file(path: &Path, tree: &Tree<'_>) -> Result<[usize; 3]> {
     let count = set.collect::<riffkit::Result<Vec<_>>>()?.len();
     ensure!(again.to_vec()? == std::fs::read(path)?, "setting its own values changes it");
     Ok([frames.len(), elements.len(), count])
+}
+
+/// A fraction or a decimal, to nine places.
+fn as_number(text: &str) -> Option<String> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let number = above.parse::<f64>().ok()? / below.parse::<f64>().ok()?;
+    (text.len() < 20).then(|| format!("{number:.9}"))
 }

@@ -98,8 +98,9 @@ fn a_summary_shows_what_a_file_holds() {
     };
     let tags = [("scene", "4"), ("ixml.TRACK_LIST.TRACK.NAME", "Boom"), ("tempo", "90"), ("id3.TKEY", "Am")];
     let file = tags.iter().fold(take(DIGEST), |file, (key, value)| set(&file, key, value));
-    let xwma =
-        crate::support::build("RIFF('XWMA' fmt(353, 2, 8000, 100, 4, 16, 0) dpds(16000L 64000L) data(0 0))");
+    let xwma = crate::support::build(
+        "RIFF('XWMA' fmt(353, 2, 8000L, 100L, 4, 16, 0) dpds(16000L 64000L) data(0 0))",
+    );
     let film = crate::support::build(
         "RIFF('AVI' LIST('hdrl' avih(0L*14) LIST('strl' strh('vids' 0L*4 1L 5L 0L 10L 0L*3) strf(40L 4L 4L 1 8 1L 0L*5))))",
     );

@@ -83,7 +83,8 @@ enum Dates {
 #[derive(clap::Args)]
 #[command(after_help = "\
 The column `path` names the files, from the working folder or else from the sheet's. The other headings are keys, or BWF
-MetaEdit's column names. Only cells that differ from the file are set. An empty cell leaves its tag as it is.")]
+MetaEdit's column names; one that starts with # is skipped. Only cells that differ from the file are set.
+An empty cell leaves its tag as it is.")]
 pub(crate) struct Import {
     /// The sheet
     #[arg(value_name = "CSV")]

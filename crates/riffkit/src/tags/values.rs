@@ -67,7 +67,7 @@ macro_rules! numbers {
 
             fn assign(&mut self, text: &str, _: NewText) -> Result<()> {
                 let fault = |_| invalid(format!("expected a whole number from {} to {}", Self::MIN, Self::MAX));
-                *self = if text.is_empty() { 0 } else { text.trim().parse().map_err(fault)? };
+                *self = if text.is_empty() { 0 } else { text.trim().trim_end_matches(".0").parse().map_err(fault)? };
                 Ok(())
             }
         }

@@ -20,7 +20,7 @@ fn shadowed(form: Node<'_>) -> Result<Vec<Finding>> {
     };
     let (Some(bext), mut findings) = (chunk.try_decode::<Bext>()?, Vec::new()) else { return Ok(Vec::new()) };
     for (id, name, field) in PAIRS.into_iter().filter(|pair| !pair.2(&bext).is_empty()) {
-        let Some(tag) = tags::info_lists(form).flat_map(Node::children).filter(|tag| tag.id() == id).last()
+        let Some(tag) = tags::info::lists(form).flat_map(Node::children).filter(|tag| tag.id() == id).last()
         else {
             continue;
         };

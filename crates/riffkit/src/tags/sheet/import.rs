@@ -8,6 +8,7 @@ use super::cells;
 use crate::common::info_name;
 use crate::tags::fields::Field;
 use crate::tags::key::{self, Key, letters};
+use crate::tags::names::Name;
 use crate::tags::{self, copies, values};
 use crate::text::CodePage;
 use crate::wave::FrameRate;
@@ -60,7 +61,7 @@ pub struct Row {
 }
 
 /// Reads a sheet as people save it: UTF-8 or UTF-16; commas, semicolons or tabs; title rows above the heading; empty rows;
-/// headings in any case, or BWF MetaEdit's.
+/// headings in any case, or BWF MetaEdit's. A column whose heading starts with `#` is skipped.
 ///
 /// To check a whole sheet before any file is written, [apply](Row::apply) each row to its file once without saving.
 ///
@@ -108,6 +109,7 @@ impl Column {
         let field = Field::named(name).filter(|_| !name.contains(['.', '_']));
         let key = match &*letters(name) {
             "" => None,
+            _ if name.starts_with('#') => None,
             "timereference(translated)" => (!has_samples).then_some("time_code"),
             "bextversion" => Some("bext.version"),
             "umid" => Some("bext.umid"),
@@ -159,6 +161,9 @@ impl Row {
         };
         // Every cell is compared first, so that one that was left alone cannot undo one that was edited.
         for (at, key) in keys() {
+            // In capitals, a short name such as DATE looks like an ID. It is one only in a file that has it.
+            let is_name = !before.contains_key(key) && !self.row.cell(at).trim().is_empty();
+            let key = Name::find(key).filter(|_| is_name && key.len() == 4).map_or(key, |name| name.name);
             let change = self.change(tree, &before, at, key).map_err(|error| self.fault(at, &error))?;
             changes.extend(change.map(|value| (at, key, value)));
         }

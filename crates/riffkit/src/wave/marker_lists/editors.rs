@@ -7,8 +7,9 @@ use crate::{ErrorKind, Result, invalid};
 
 /// `None` if the text is no such table.
 pub(super) fn read(text: &str, clock: &Clock) -> Result<Option<Vec<Marker>>> {
-    let Some((top, rows)) =
-        delimited::table(text, |row| row.column(&["Start"]).and(row.column(&["Name"])).is_some())?
+    let Some((top, rows)) = delimited::table(text, |row| {
+        row.column(&["Start"]).and(row.column(&["Name", "End", "Duration"])).is_some()
+    })?
     else {
         return Ok(None);
     };

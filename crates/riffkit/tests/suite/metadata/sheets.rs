@@ -110,3 +110,10 @@ fn a_cell_that_was_left_alone_does_not_undo_an_edit() {
         noticed(&take(&(bext("", 0) + &id3(&[("TIT2", "Old")]))), |tree| rows[0].apply(tree));
     assert_eq!((get(&file, "id3.TIT2"), notices), ("New".into(), vec!["out-of-date"]));
 }
+
+#[test]
+fn a_heading_in_capitals_is_a_name_unless_the_file_has_that_id() {
+    let text = "PATH,DATE,TAPE,# Shelf\na,2024,8,B4";
+    let file = import(&set(&take(""), "TAPE", "7"), text).unwrap();
+    assert_eq!(list(&file), ["TAPE=8", "ICRD=2024"]);
+}

@@ -93,13 +93,13 @@ impl Tag {
         let (body, rest) = bytes[10..].split_at(number(&bytes[6..10], 7).min(bytes.len() - 10));
         let is_whole_unsynchronised = flags & UNSYNCHRONISED != 0 && version < 4;
         let body = if is_whole_unsynchronised { resynchronised(body).into() } else { Cow::from(body) };
-        let extended_len = match body.get(..4).filter(|_| flags & EXTENDED != 0) {
-            Some(size) if version == 3 => number(size, 8).saturating_add(4),
-            Some(size) => number(size, 7),
-            None => 0,
+        let extended_len = match body.get(..4) {
+            _ if flags & EXTENDED == 0 => Some(0),
+            Some(size) if version == 3 => Some(number(size, 8).saturating_add(4)).filter(|&len| len >= 10),
+            size => size.map(|size| number(size, 7)).filter(|&len| len >= 6),
         };
-        let (extended, body) =
-            body.split_at_checked(extended_len).ok_or_else(|| malformed("its extended header is cut off"))?;
+        let parts = extended_len.and_then(|len| body.split_at_checked(len));
+        let (extended, body) = parts.ok_or_else(|| malformed("its extended header is cut off"))?;
         let read = |has_safe_sizes| {
             let (extended_header, rest, room) = (extended.to_vec(), rest.to_vec(), body.len());
             Self { version, revision, flags, extended_header, has_safe_sizes, room, rest, ..Self::new() }

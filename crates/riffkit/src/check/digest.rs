@@ -1,6 +1,7 @@
 //! The `MD5 ` chunk.
 
 use std::io::Read;
+use std::sync::mpsc;
 
 use md5::{Digest, Md5 as Hasher};
 
@@ -52,7 +53,33 @@ pub(crate) fn digest_order(form: Node<'_>) -> Result<Option<DigestOrder>> {
     Ok(Some(DigestOrder::of(digest.0, digest_of(data)?)))
 }
 
+/// For long audio, reads each block while a second thread hashes the one before. `None` if there can be no such thread.
+fn digest_while_reading(chunk: Node<'_>) -> Option<Result<[u8; 16]>> {
+    const BLOCK_LEN: u64 = 1 << 20;
+    let ((to_hash, filled), (to_fill, emptied)) = (mpsc::sync_channel::<Vec<u8>>(2), mpsc::channel());
+    let hash = move || {
+        let mut hasher = Hasher::new();
+        for block in filled {
+            hasher.update(&block);
+            to_fill.send(block).ok();
+        }
+        hasher.finalize().into()
+    };
+    let thread = std::thread::Builder::new().spawn(hash).ok()?;
+    let len = chunk.payload_len();
+    let read = (0..len).step_by(BLOCK_LEN as usize).try_for_each(move |at| {
+        let mut block: Vec<u8> = emptied.try_recv().unwrap_or_default();
+        block.resize(BLOCK_LEN.min(len - at) as usize, 0);
+        chunk.read_at(at, &mut block).map(|()| drop(to_hash.send(block)))
+    });
+    let digest = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    Some(read.map(|()| digest))
+}
+
 pub(crate) fn digest_of(chunk: Node<'_>) -> Result<[u8; 16]> {
+    if let Some(digest) = (chunk.payload_len() > 4 << 20).then(|| digest_while_reading(chunk)).flatten() {
+        return digest;
+    }
     let (mut hasher, mut reader) = (Hasher::new(), chunk.reader());
     let mut block = vec![0; chunk.payload_len().min(64 << 10) as usize];
     while let len @ 1.. = reader.read(&mut block)? {

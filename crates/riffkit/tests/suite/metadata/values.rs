@@ -113,3 +113,9 @@ fn a_summary_shows_what_a_file_holds() {
         assert!(wanted.iter().all(|fact| facts(&file).contains(fact)), "{}", facts(&file));
     }
 }
+
+#[test]
+fn long_audio_has_the_same_digest_as_by_md5sum() {
+    let file = wave(&format!("{FMT} data(1C 0C*4999998 2C) MD5(#5dd871a9fbe2adc8012051c063e5e549)"));
+    assert_eq!(wave::digest_state(&riffkit::parse(&file).unwrap()).unwrap(), DigestState::Matches);
+}

@@ -260,7 +260,7 @@ fn there_are_completions_and_every_command_has_an_example() {
         .filter(|line| !line.starts_with("   "))
         .filter_map(|line| line.split_whitespace().next())
         .collect();
-    assert_eq!(names.len(), 20);
+    assert_eq!(names.len(), 21);
     names
         .iter()
         .filter(|&&name| name != "help")

@@ -170,7 +170,7 @@ pub(super) fn repeats_bext(key: &str) -> bool {
 
 pub(crate) fn disagreements(form: Node<'_>) -> Result<Vec<Finding>> {
     let (stores, mut findings) = (names::Stores::of(form)?, Vec::new());
-    if ["id3 ", "ID3 ", "cart", "iXML"].iter().any(|id| form.child(crate::FourCC::new(id)).is_some()) {
+    if ["id3 ", "ID3 ", "iXML"].iter().any(|id| form.child(crate::FourCC::new(id)).is_some()) {
         for name in names::ALL {
             findings.extend(name.disagreement(&stores)?);
         }

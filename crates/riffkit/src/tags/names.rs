@@ -248,7 +248,12 @@ impl Name {
     }
 
     pub(super) fn disagreement(&self, stores: &Stores<'_>) -> Result<Option<Finding>> {
-        let mut values = self.values(stores)?.into_iter().filter(|(_, value)| !value.trim().is_empty());
+        // A station has its own names for its cuts.
+        let is_copy = |place: &Place| !matches!(place, Record(key) if key.starts_with("cart."));
+        let mut values = self
+            .values(stores)?
+            .into_iter()
+            .filter(|(place, value)| is_copy(place) && !value.trim().is_empty());
         let Some((home, first)) = values.next() else { return Ok(None) };
         Ok(values.find(|(_, value)| !self.agree(&first, value)).map(|(place, value)| {
             let [home, chunk] = [home, place].map(|place| place.chunk(stores.form).unwrap_or(stores.form));

@@ -168,7 +168,13 @@ impl Row {
             changes.extend(change.map(|value| (at, key, value)));
         }
         // A time code needs its rate, and lowering a version needs its fields gone.
-        changes.sort_by_key(|(_, key, _)| matches!(&*letters(key), "timecode" | "bext.version"));
+        // Removals go from the right, as each renumbers the elements that follow it.
+        changes.sort_by_key(|(at, key, value)| {
+            (
+                matches!(&*letters(key), "timecode" | "bext.version"),
+                value.is_empty().then_some(std::cmp::Reverse(*at)),
+            )
+        });
         for (at, key, value) in &changes {
             let done = match value.is_empty() {
                 true => tags::remove(tree, key).map(drop),
@@ -209,6 +215,13 @@ impl Row {
             (Some(own), _) => own.clone(),
             // The column may be that of another file's private ID.
             (None, Err(_) | Ok(Key::Info(_))) if is_empty && !tags::is_known_key(key) => String::new(),
+            // The column is another file's, and its key may reach a value that this one lists in a column of its own.
+            (None, Ok(Key::Ixml(_) | Key::Id3(_) | Key::Guano(_) | Key::TimeCode)) if is_empty => {
+                let has_column =
+                    |key: &str| self.heading.columns.iter().any(|it| it.key.as_deref() == Some(key));
+                let own = listed.iter().find(|(own, _)| own.eq_ignore_ascii_case(key) && !has_column(own));
+                own.map(|(_, value)| value.clone()).unwrap_or_default()
+            }
             // A heading such as "Size" is no private ID.
             (None, Ok(Key::Info(id))) if id == key && key.contains(char::is_lowercase) => {
                 return Err(key::unknown(key));

@@ -60,10 +60,7 @@ fn a_copy_that_cannot_follow_is_reported() {
     ));
     assert_eq!(noticed(&file, |tree| tags::remove(tree, "artist").map(drop)).1, ["out-of-date"]);
     let file = set(&take(""), "cart.title", "Short");
-    assert_eq!(
-        noticed(&file, |tree| tags::set(tree, "title", &"x".repeat(65))).1,
-        ["out-of-date", "copies-disagree"]
-    );
+    assert_eq!(noticed(&file, |tree| tags::set(tree, "title", &"x".repeat(65))).1, ["out-of-date"]);
 }
 
 #[test]

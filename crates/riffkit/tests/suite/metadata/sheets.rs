@@ -117,3 +117,16 @@ fn a_heading_in_capitals_is_a_name_unless_the_file_has_that_id() {
     let file = import(&set(&take(""), "TAPE", "7"), text).unwrap();
     assert_eq!(list(&file), ["TAPE=8", "ICRD=2024"]);
 }
+
+#[test]
+fn an_empty_cell_removes_only_the_value_of_its_own_column() {
+    let (file, mut options) =
+        (take(&(bext("", 5) + &super::ixml("<A>1</A><B>2</B><B>3</B>"))), Import::default());
+    options.empty_removes = true;
+    assert_eq!(
+        import_with(&file, "path,ixml.A,ixml.A[1],ixml.a,time_code\na,1,,,", &options),
+        Ok(file.clone())
+    );
+    let emptied = import_with(&file, "path,ixml.a,ixml.B[1],ixml.B[2]\na,,,", &options);
+    assert_eq!(emptied, Ok(take(&(bext("", 5) + &super::ixml("")))));
+}

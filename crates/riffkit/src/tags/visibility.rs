@@ -49,7 +49,7 @@ pub(crate) fn keep_id3_visible(tree: &mut Tree<'_>, form: NodeHandle) -> Result<
     for (key, value) in tag.list() {
         let value =
             if id3::DATE_FRAMES.contains(&&*key) { tag.get(id3::DATE).unwrap_or(value) } else { value };
-        match info_id_of(&key) {
+        match info_id_of(&key).filter(|_| !value.is_empty()) {
             Some(id) if info::get(tree.form(), id)?.is_some() => {}
             Some(id) if tolerate(info::set(tree, id, &value))?.is_ok() => copied.push(key),
             _ => hidden.push(key),

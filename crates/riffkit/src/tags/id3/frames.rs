@@ -163,6 +163,7 @@ impl Tag {
         index.map_or(all.clone(), |index| all.get(index).copied().into_iter().collect())
     }
 
+    /// Every frame of text by its key, the empty ones too.
     pub(in crate::tags) fn list(&self) -> Vec<(String, String)> {
         let keyed = self.frames.iter().filter_map(|frame| {
             let id = Some(later_id(self.id(frame))).filter(|id| is_text(id))?;
@@ -182,7 +183,6 @@ impl Tag {
                 *key = format!("{key}[{seen}]");
             }
         }
-        all.retain(|(_, value)| !value.is_empty());
         all
     }
 

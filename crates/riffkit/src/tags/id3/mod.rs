@@ -50,7 +50,9 @@ pub(super) fn faults(form: Node<'_>) -> Result<Vec<Finding>> {
 pub(super) fn list(form: Node<'_>) -> Result<Vec<(String, String)>> {
     let (mut seen, mut all) = (HashSet::new(), Vec::new());
     for tag in readable(form) {
-        all.extend(tag?.list().into_iter().filter(|(key, _)| seen.insert(key.clone())));
+        all.extend(
+            tag?.list().into_iter().filter(|(key, value)| !value.is_empty() && seen.insert(key.clone())),
+        );
     }
     Ok(all)
 }

@@ -50,6 +50,7 @@ fn a_first_tag_hides_no_id3_value() {
     );
     assert_eq!(edit(&[("TBPM", "90")], "title"), ("id3.TBPM=90 id3.TIT2=x".into(), vec![]));
     assert_eq!(edit(&[("TBPM", "90"), ("TPE1", "Me")], "originator").1, ["copied", "hidden"]);
+    assert_eq!(edit(&[("TXXX", "Mood\0")], "IKEY").1, ["hidden"]);
 }
 
 #[test]

@@ -22,7 +22,7 @@ pub(super) fn run(tally: &mut Tally) {
     let mut compared = [0; 3];
     for path in ["corpus", "wild"]
         .iter()
-        .flat_map(|it| tools::files_in(&format!("{}/../shared/{it}", tools::root().display())))
+        .flat_map(|it| tools::files_in(format!("{}/../shared/{it}", tools::root().display())))
     {
         let Ok(tree) = Tree::open(&path, riffkit::options()) else { continue };
         let count =

@@ -59,8 +59,9 @@ pub(super) fn set_count(xml: &mut Document, [high, low]: [&str; 2], value: u64) 
     }
     if xml.has(high) || value >> 32 > 0 {
         xml.set(high, &(value >> 32).to_string())?;
+        xml.update(high, &(value >> 32).to_string())?;
     }
-    xml.set(low, &(value as u32).to_string())
+    xml.update(low, &(value as u32).to_string())
 }
 
 /// To the nearest whole number.

@@ -2,10 +2,12 @@
 
 use super::fields::{self, Field};
 use super::names::{self, Name};
+use super::slate;
 use super::{copies, guano, id3, info, ixml, time_code};
 use crate::common::{info_id, info_name};
 use crate::wave::{Clock, FrameRate, dates};
 use crate::{Error, FourCC, Node, Result, Tree, invalid, unsupported};
+use crate::{Finding, codes};
 
 pub(super) enum Key<'k> {
     Name(&'static Name),
@@ -95,7 +97,19 @@ impl<'k> Key<'k> {
             Self::Info(id) if id == "ICRD" && form.name() == "WAVE" => {
                 require_date(value).and_then(|()| info::set(tree, id, value))
             }
-            Self::Info(id) => info::set(tree, id, value),
+            Self::Info(id) => {
+                let name =
+                    Name::find(&id.to_string()).filter(|_| info_name(id).is_none() && form.name() == "WAVE");
+                if let (Some(name), None) = (name, info::get(form, id)?) {
+                    let message =
+                        format!("{id} in capitals is an INFO ID, so the {} is as it was", name.name);
+                    tree.notify(
+                        Finding::new(codes::OUT_OF_DATE, form, message)
+                            .with_advice("Write the name in small letters."),
+                    );
+                }
+                info::set(tree, id, value)
+            }
             _ if form.name() != "WAVE" => Err(unsupported(format!("only WAVE files have {self}"))),
             Self::Name(name) => name.set(tree, value),
             _ if is_own => Ok(()),
@@ -109,7 +123,13 @@ impl<'k> Key<'k> {
             }
             Self::Field(field) => copies::set_field(tree, field, value),
             Self::Id3(key) => id3::set(tree, key, value),
-            Self::Ixml(path) => ixml::set(tree, path, value),
+            Self::Ixml(path) => {
+                let old = ixml::get(form, path)?.filter(|_| path.to_ascii_uppercase().ends_with(".NAME"));
+                ixml::set(tree, path, value)?;
+                old.map_or(Ok(()), |old| {
+                    slate::report_stale(tree, |label, value| label.starts_with("TRK") && value == old)
+                })
+            }
             Self::Guano(key) => guano::set(tree, key, value),
         }
     }

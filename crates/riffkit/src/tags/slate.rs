@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::copies;
 use super::fields::{ALL, Field};
+use crate::{Finding, codes};
 use crate::{Node, Result, Tree};
 
 const DESCRIPTION: &Field = &ALL[0];
@@ -34,4 +35,20 @@ pub(super) fn set(tree: &mut Tree<'_>, label: &str, value: &str) -> Result<()> {
     let Some(place) = find(&text, label) else { return Ok(()) };
     text.replace_range(place, &value.replace(['\r', '\n'], " "));
     copies::set_field(tree, DESCRIPTION, &text)
+}
+
+/// Tells of each line that `is_stale`, given its label and value. Makers spell some values in ways of their own.
+pub(super) fn report_stale(tree: &mut Tree<'_>, is_stale: impl Fn(&str, &str) -> bool) -> Result<()> {
+    for line in DESCRIPTION.get(tree.form())?.unwrap_or_default().split(['\r', '\n']) {
+        let parts =
+            line.strip_prefix(|maker: char| maker.is_ascii_lowercase()).and_then(|line| line.split_once('='));
+        if let Some(chunk) =
+            tree.form().child(b"bext").filter(|_| parts.is_some_and(|(label, value)| is_stale(label, value)))
+        {
+            let notice =
+                Finding::new(codes::OUT_OF_DATE, chunk, format!("its description still says {line:?}"));
+            tree.notify(notice.with_advice("Set `bext.description` too."));
+        }
+    }
+    Ok(())
 }

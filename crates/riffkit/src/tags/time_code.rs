@@ -35,6 +35,7 @@ pub(super) fn set(tree: &mut Tree<'_>, value: &str, frame_rate: Option<FrameRate
     }
     if let Some(rate) = frame_rate.filter(|_| clock != own) {
         copies::mirror_frame_rate(tree, rate)?;
+        super::slate::report_stale(tree, |label, _| label == "SPEED" || label == "FRAMERATE")?;
     }
     match shown(Clock { start: Some(start), ..clock }) {
         Some(text) if info::get(tree.form(), ISMP)?.is_some() => info::set(tree, ISMP, &text),

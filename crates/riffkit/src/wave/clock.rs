@@ -22,12 +22,14 @@ pub struct Clock {
     pub(crate) start: Option<u64>,
     /// How many of those make a second. A recorder that pulls its speed up or down counts them at another rate.
     pub(crate) stamp_rate: u32,
+    /// About how many frames the recording has.
+    pub(crate) frames: u64,
 }
 
 impl Clock {
     /// That of a recording with no time code.
     pub fn new(sample_rate: u32) -> Self {
-        Self { sample_rate, frame_rate: None, start: None, stamp_rate: sample_rate }
+        Self { sample_rate, frame_rate: None, start: None, stamp_rate: sample_rate, frames: 0 }
     }
 
     /// That of a file, from `fmt `, `bext` and iXML.
@@ -40,10 +42,13 @@ impl Clock {
 
     pub(crate) fn of_form(form: Node<'_>) -> Result<Self> {
         let format = format_chunk(form).map(Node::try_decode::<Format>).transpose()?.flatten();
+        let frames = format.as_ref().zip(form.child(b"data")).and_then(|(format, data)| {
+            data.size().saturating_mul(format.sample_rate.into()).checked_div(format.byte_rate.into())
+        });
         let (sample_rate, speed) = (format.map_or(0, |format| format.sample_rate), tags::Speed::of(form)?);
         let start = form.decode_child::<Bext>()?.map(|bext| bext.time_reference).or(speed.stamp);
         let stamp_rate = speed.stamp_rate.filter(|_| speed.stamp == start).unwrap_or(sample_rate);
-        Ok(Self { sample_rate, frame_rate: speed.frame_rate, start, stamp_rate })
+        Ok(Self { sample_rate, frame_rate: speed.frame_rate, start, stamp_rate, frames: frames.unwrap_or(0) })
     }
 
     /// Overrides the file's rate of time code; `None` keeps it.
@@ -64,8 +69,8 @@ impl Clock {
         Some(format!("{:02}:{:02}:{:02}.{milliseconds:03}", seconds / 3600, seconds / 60 % 60, seconds % 60))
     }
 
-    /// The frame of audio at a time. Time code is read on the recording's own clock, unless it is earlier than the start:
-    /// then it counts from the first frame, as every other time does.
+    /// The frame of audio at a time. Time code is read on the recording's own clock, past midnight too. One that is
+    /// earlier than the start counts from the first frame, as every other time does.
     ///
     /// # Errors
     /// As [`length`](Self::length).
@@ -76,7 +81,10 @@ impl Clock {
         };
         let (length, sample) = (self.length(time)?, rate.sample(parts, self.stamp_rate)?);
         let is_first_picture = Some(rate.label(sample, self.stamp_rate)) == self.time_code();
-        Ok(sample.checked_sub(start).unwrap_or(if is_first_picture { 0 } else { length }))
+        let [before_last, last] = [58, 59].map(|second| rate.sample([23, 59, second, 0], self.stamp_rate));
+        let midnight = 2 * last? - before_last?;
+        let next_day = (midnight + sample).checked_sub(start).filter(|&frame| frame <= self.frames);
+        Ok(sample.checked_sub(start).or(is_first_picture.then_some(0)).or(next_day).unwrap_or(length))
     }
 
     /// How many frames of audio a time lasts.

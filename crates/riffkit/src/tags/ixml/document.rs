@@ -8,6 +8,9 @@ use super::outline::{Element, outline};
 use crate::tags::indexed;
 use crate::{Result, invalid};
 
+/// How many copies of one element are kept up to date.
+const MAX_REPEATS: usize = 8;
+
 const NEW: &str =
     "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BWFXML>\n\t<IXML_VERSION>1.61</IXML_VERSION>\n</BWFXML>\n";
 
@@ -184,7 +187,14 @@ impl Document {
 
     /// Sets an element only if the document has it.
     pub(in crate::tags) fn update(&mut self, path: &str, value: &str) -> Result<()> {
-        if self.has(path) { self.set(path, value) } else { Ok(()) }
+        // Some recorders write an element twice.
+        for place in (1..=MAX_REPEATS).map(|index| format!("{path}[{index}]")) {
+            if !self.has(&place) {
+                break;
+            }
+            self.set(&place, value)?;
+        }
+        Ok(())
     }
 
     pub(in crate::tags) fn set(&mut self, path: &str, value: &str) -> Result<()> {

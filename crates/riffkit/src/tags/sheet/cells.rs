@@ -44,6 +44,15 @@ pub(super) fn is_same(cell: &str, value: &str) -> bool {
     lines(cell).eq(lines(value)) || matches!(cell, "TRUE" | "FALSE") && cell.eq_ignore_ascii_case(value)
 }
 
+/// As `04-Mar` or `Dec-01`.
+fn is_day_and_month(cell: &str) -> bool {
+    let is_pair = |day: &str, month: &str| {
+        day.parse::<u8>().is_ok() && MONTHS.iter().any(|it| month.eq_ignore_ascii_case(it))
+    };
+    cell.split_once(['-', ' '])
+        .is_some_and(|(first, second)| is_pair(first, second) || is_pair(second, first))
+}
+
 /// Why a cell that differs from the file's `own` value looks like a spreadsheet's work and not a person's.
 pub(super) fn damage(cell: &str, own: &str) -> Option<String> {
     let has_exponent = cell.split_once(['E', 'e']).is_some_and(|(_, power)| power.starts_with('+'));
@@ -53,6 +62,9 @@ pub(super) fn damage(cell: &str, own: &str) -> Option<String> {
         )),
         (Some(new), Some(old)) if new == old && is_fragile(own) => Some(format!(
             "{cell:?} is what a spreadsheet makes of the file's {own:?}; if it is meant, write '{cell}"
+        )),
+        _ if is_fragile(own) && is_day_and_month(cell) => Some(format!(
+            "{cell:?} is a date that a spreadsheet makes of the file's {own:?}; format the column as text and enter it again"
         )),
         _ if ["#NAME?", "#VALUE!", "#REF!", "#N/A", "#DIV/0!", "#NUM!"].contains(&cell)
             || cell.starts_with("Err:5") =>

@@ -167,6 +167,17 @@ impl Row {
             let change = self.change(tree, &before, at, key).map_err(|error| self.fault(at, &error))?;
             changes.extend(change.map(|value| (at, key, value)));
         }
+        // A name stands for every store, so it has the last word, also when a sheet is imported again.
+        let names = keys().filter(|&(_, key)| {
+            !before.contains_key(key) && key.contains(char::is_lowercase) && Name::find(key).is_some()
+        });
+        let unedited: Vec<_> = names
+            .filter(|(at, _)| {
+                changes.iter().all(|change| change.0 != *at) && !self.row.cell(*at).trim().is_empty()
+            })
+            .collect();
+        let kept = unedited.iter().map(|&(at, key)| Ok((at, key, tags::get(tree, key)?.unwrap_or_default())));
+        let kept = kept.collect::<Result<Vec<_>>>()?;
         // A time code needs its rate, and lowering a version needs its fields gone.
         // Removals go from the right, as each renumbers the elements that follow it.
         changes.sort_by_key(|(at, key, value)| {
@@ -175,7 +186,7 @@ impl Row {
                 value.is_empty().then_some(std::cmp::Reverse(*at)),
             )
         });
-        for (at, key, value) in &changes {
+        for (at, key, value) in changes.iter().chain(kept.iter().filter(|_| !changes.is_empty())) {
             let done = match value.is_empty() {
                 true => tags::remove(tree, key).map(drop),
                 false => tags::set_at_rate(tree, key, value, self.heading.import.frame_rate),
@@ -191,8 +202,11 @@ impl Row {
             keys().filter(|(at, _)| !edited.contains(at) && !self.row.cell(*at).trim().is_empty())
         {
             if before.get(key) != after.get(key) {
-                let stale = invalid("it has followed another cell, so export again before the next import");
-                tree.notify(Finding::located(codes::OUT_OF_DATE, "", None, self.fault(at, &stale).message()));
+                let stale = invalid("another cell has changed this value in the file too");
+                let notice = Finding::located(codes::OUT_OF_DATE, "", None, self.fault(at, &stale).message());
+                tree.notify(
+                    notice.with_advice("Export a new sheet: this cell would bring the old value back."),
+                );
             }
         }
         Ok(())

@@ -106,3 +106,15 @@ fn what_is_listed_can_be_set_again_and_changes_nothing() {
     }
     assert_eq!(get(&set(&file, "INAM (title)", "Rain"), "INAM"), "Rain");
 }
+
+#[test]
+fn a_slate_that_an_edit_does_not_reach_is_noticed() {
+    let tracks = super::ixml("<TRACK_LIST><TRACK><NAME>Boom</NAME></TRACK></TRACK_LIST>");
+    let file = crate::support::take(&format!("{} {tracks}", super::bext("sTRK1=Boom\r\n", 0)));
+    for key in ["ixml.TRACK_LIST.TRACK[1].NAME", "TAKE"] {
+        assert!(
+            super::noticed(&file, |tree| riffkit::tags::set(tree, key, "5")).1.contains(&"out-of-date"),
+            "{key}"
+        );
+    }
+}

@@ -130,3 +130,12 @@ fn an_empty_cell_removes_only_the_value_of_its_own_column() {
     let emptied = import_with(&file, "path,ixml.a,ixml.B[1],ixml.B[2]\na,,,", &options);
     assert_eq!(emptied, Ok(take(&(bext("", 5) + &super::ixml("")))));
 }
+
+#[test]
+fn importing_again_does_not_undo_a_name_and_a_made_up_date_is_refused() {
+    let file = set(&take(&id3(&[("TIT2", "Old")])), "artist", "3-4");
+    let once = import(&file, "path,title,id3.TIT2\na,New,Old").unwrap();
+    let twice = import(&once, "path,title,id3.TIT2\na,New,Old").unwrap();
+    assert_eq!((get(&once, "id3.TIT2"), list(&twice)), ("New".to_owned(), list(&once)));
+    assert!(import(&file, "path,IART\na,04-Mar").unwrap_err().contains("a date that a spreadsheet makes"));
+}

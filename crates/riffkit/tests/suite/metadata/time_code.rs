@@ -76,3 +76,12 @@ fn a_position_is_on_the_recordings_clock_unless_it_is_earlier() {
     assert_eq!(times.map(|time| clock.position(time).unwrap()), [0, 47_996, 49_920, 2_904_000, 24_000, 7]);
     assert!(["0:0:0:0:1", "0:0:5:1.5", "-1s", "x"].iter().all(|time| clock.position(time).is_err()));
 }
+
+#[test]
+fn a_recording_runs_past_midnight() {
+    let start = super::bext("", 86_390 * 100);
+    let file = crate::support::build(&format!("RIFF('WAVE' fmt(1 1 100 200 2 16) {start} data(0*2000))"));
+    let clock =
+        riffkit::wave::Clock::of(&riffkit::parse(&file).unwrap()).unwrap().with_frame_rate("25".parse().ok());
+    assert_eq!(["00:00:05:00", "00:00:15:00"].map(|time| clock.position(time).unwrap()), [1500, 1500]);
+}

@@ -62,3 +62,20 @@ fn a_digest_stays_with_its_audio_and_text_changes_its_code_page() {
     );
     assert!(riffkit::parse(&file).unwrap().find("MD5").is_none());
 }
+
+#[test]
+fn an_element_that_a_recorder_writes_twice_is_rescaled_twice() {
+    let rate = "<TIMESTAMP_SAMPLE_RATE>8</TIMESTAMP_SAMPLE_RATE>";
+    let stamp = "<TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO>80</TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO>";
+    let speed =
+        super::ixml(&format!("<SPEED><TIMECODE_RATE>25/1</TIMECODE_RATE>{rate}{stamp}{rate}{stamp}</SPEED>"));
+    let from = crate::support::build(&format!(
+        "RIFF('WAVE' fmt(1 1 8 16 2 16) {} {speed} data(0*8))",
+        super::bext("", 80)
+    ));
+    let to = crate::support::build("RIFF('WAVE' fmt(1 1 16 32 2 16) data(0*16))");
+    let (copy, _) = super::noticed(&to, |tree| riffkit::tags::copy(&riffkit::parse(&from)?, tree).map(drop));
+    assert_eq!(super::get(&copy, "time_code"), "00:00:10:00");
+    let xml = String::from_utf8(super::payload(&copy, "iXML")).unwrap();
+    assert_eq!((xml.matches(">16<").count(), xml.matches(">160<").count()), (2, 2), "{xml}");
+}

@@ -5,10 +5,14 @@ use std::collections::BTreeMap;
 use std::ops::Bound;
 
 use riffkit_container::{
-    Code, Finding, FourCC, NewChunk, Node, NodeHandle, Payload, Place, Repair, Result, Strip, Tree, codes,
+    Code, Finding, FourCC, NewChunk, Node, NodeHandle, Payload, Place, Remedy, Repair, Result, Strip, Tree,
+    codes,
 };
 
-pub(crate) const RUN_REPAIR: &str = "Run `riffkit repair`.";
+/// Advises a repair for a finding whose code does not always have one.
+pub(crate) fn repairable(finding: Finding) -> Finding {
+    finding.with_remedy(Remedy::Repair, "Run `riffkit repair`.")
+}
 
 type Mend = Box<dyn FnOnce(&mut Tree<'_>) -> Result<()>>;
 
@@ -106,7 +110,7 @@ impl Faults {
 
     pub(crate) fn report(self, findings: &mut Vec<Finding>) {
         findings.extend(self.0.into_iter().map(|fault| match fault.mend {
-            Some(_) => fault.finding.with_advice(RUN_REPAIR),
+            Some(_) => repairable(fault.finding),
             None => fault.finding,
         }));
     }
@@ -115,7 +119,7 @@ impl Faults {
         for Fault { finding, mend } in self.0 {
             if let Some((action, mend)) = mend {
                 mend(tree)?;
-                repairs.push(Repair::new(finding.with_advice(RUN_REPAIR), action));
+                repairs.push(Repair::new(repairable(finding), action));
             }
         }
         Ok(())

@@ -95,7 +95,7 @@ pub mod codes {
         COUNT_MISMATCH = Warning "count-mismatch",
             "A header's count differs from the chunks that are there.", "Correct the header.";
         FLAGS_MISMATCH = Error "flags-mismatch",
-            "A header's flags do not announce the chunks that are there.", "Run `riffkit repair`.";
+            "A header's flags do not announce the chunks that are there.", Repair "Run `riffkit repair`.";
         CANVAS_MISMATCH = Error "canvas-mismatch",
             "A picture does not fit the canvas or frame that it is given.", "Put a right header with `riffkit chunk put`.";
         HEADER_INVALID = Error "header-invalid",

@@ -8,7 +8,8 @@ use std::path::Path;
 use anstyle::{AnsiColor, Style};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-use riffkit::{Code, Finding, Severity};
+use riffkit::internal::methods::*;
+use riffkit::{Code, Finding, Remedy, Severity};
 
 /// Whether a character moves the cursor, starts an escape sequence, or turns the text around.
 fn is_active(letter: char) -> bool {
@@ -73,20 +74,35 @@ pub(crate) fn say(message: &str) {
     HELD.with_borrow_mut(|held| held.as_mut().map_or_else(|| release(&text), |held| *held += &text));
 }
 
-/// The library's errors name its functions. Here, each has a command or an option.
-const COUNTERPARTS: [(&str, &str); 4] = [
-    ("use `riffkit::repair`", "run `riffkit repair`"),
-    ("use `riffkit::convert`", "run `riffkit convert`"),
-    ("use `Conversion::join`", "run `riffkit convert --join`"),
-    ("use `Conversion::justify`", "give --justify"),
-];
+/// How an error's message ends, for a user of the command.
+fn as_command(remedy: Remedy) -> &'static str {
+    match remedy {
+        Remedy::Repair => "; run `riffkit repair` first",
+        Remedy::RepairLike => {
+            "; run `riffkit repair --like GOOD.wav`, with a whole file from the same recorder"
+        }
+        Remedy::Convert => "; run `riffkit convert`",
+        Remedy::Join => "; run `riffkit convert --join`",
+        Remedy::Justify => "; listen, and give --justify",
+        Remedy::Force => "; give --force if they are of no value",
+        _ => "",
+    }
+}
 
 /// An error and its causes, for a user of the command.
 pub(crate) fn explained(error: &anyhow::Error) -> String {
-    let mut causes: Vec<_> = error.chain().map(ToString::to_string).collect();
-    // An I/O error's text is in that of the error that places it.
-    causes.dedup_by(|cause, outer| outer.ends_with(&**cause));
-    COUNTERPARTS.iter().fold(causes.join(": "), |text, (function, command)| text.replace(function, command))
+    let mut causes = Vec::new();
+    for cause in error.chain() {
+        match cause.downcast_ref::<riffkit::Error>() {
+            // Its text includes that of its own cause.
+            Some(error) => {
+                causes.push(error.without_remedy() + as_command(error.remedy()));
+                break;
+            }
+            None => causes.push(cause.to_string()),
+        }
+    }
+    causes.join(": ")
 }
 
 /// Keeps back what `work` says, so that the messages about many files neither mix nor tear the progress bar.
@@ -133,7 +149,7 @@ pub(crate) fn tell(file: &Path, findings: &[Finding]) {
     let mut advised = HashSet::new();
     for (finding, left_out) in folded(findings, |finding| finding.code) {
         let advice = finding.advice();
-        let is_useful = !advice.starts_with("Nothing") && advised.insert(advice);
+        let is_useful = finding.remedy() != Remedy::Nothing && advised.insert(advice);
         let line = escaped(&format!("{}: {finding}{}", shown(file), more_like_it(left_out)));
         say(&if is_useful { format!("{line}\n  {advice}") } else { line });
     }

@@ -1,6 +1,6 @@
 use std::{fmt, io};
 
-use crate::{Finding, Node};
+use crate::{Finding, Node, Remedy};
 
 /// The result of any riffkit call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -35,7 +35,9 @@ pub struct Error(Box<Details>);
 #[derive(Debug)]
 struct Details {
     kind: ErrorKind,
+    /// It ends in the words for `remedy`.
     message: String,
+    remedy: Remedy,
     path: Option<String>,
     offset: Option<u64>,
     line_and_column: Option<(u64, u64)>,
@@ -48,6 +50,7 @@ impl Error {
         Self(Box::new(Details {
             kind,
             message: message.into(),
+            remedy: Remedy::Other,
             path: None,
             offset: None,
             line_and_column: None,
@@ -79,6 +82,30 @@ impl Error {
     pub(crate) fn with_line_and_column(mut self, line: u64, column: u64) -> Self {
         self.0.line_and_column = Some((line, column));
         self
+    }
+
+    /// Names the remedy, and ends the message with the call that applies it.
+    #[must_use]
+    pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
+        self.0.message = [self.problem(), remedy.as_call()].concat();
+        self.0.remedy = remedy;
+        self
+    }
+
+    /// What would let the call succeed; [`Remedy::Other`] if riffkit knows of nothing.
+    pub fn remedy(&self) -> Remedy {
+        self.0.remedy
+    }
+
+    fn problem(&self) -> &str {
+        &self.0.message[..self.0.message.len() - self.0.remedy.as_call().len()]
+    }
+
+    /// As it is displayed, but without the remedy, which a program may want to put into its own words.
+    pub(crate) fn without_remedy(&self) -> String {
+        let mut text = self.to_string();
+        text.truncate(text.len() - self.0.remedy.as_call().len());
+        text
     }
 
     /// The place in a text, both counted from 1.

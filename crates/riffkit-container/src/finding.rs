@@ -1,7 +1,7 @@
 use std::fmt;
 
-use crate::Node;
 use crate::error::write_location;
+use crate::{Node, Remedy};
 
 /// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +31,7 @@ pub struct Code {
     severity: Severity,
     meaning: &'static str,
     advice: &'static str,
+    remedy: Remedy,
 }
 
 impl Code {
@@ -41,7 +42,13 @@ impl Code {
         meaning: &'static str,
         advice: &'static str,
     ) -> Self {
-        Self { name, severity, meaning, advice }
+        Self { name, severity, meaning, advice, remedy: Remedy::Other }
+    }
+
+    /// Says which remedy its advice describes. Otherwise that is [`Remedy::Other`].
+    #[must_use]
+    pub const fn with_remedy(self, remedy: Remedy) -> Self {
+        Self { remedy, ..self }
     }
 
     /// The stable name, such as `pad-missing`.
@@ -90,6 +97,7 @@ pub struct Finding {
     /// The particulars.
     pub message: String,
     advice: &'static str,
+    remedy: Remedy,
 }
 
 impl Finding {
@@ -105,13 +113,31 @@ impl Finding {
         offset: Option<u64>,
         message: impl Into<String>,
     ) -> Self {
-        Self { code, path: path.into(), offset, message: message.into(), advice: code.advice }
+        Self {
+            code,
+            path: path.into(),
+            offset,
+            message: message.into(),
+            advice: code.advice,
+            remedy: code.remedy,
+        }
     }
 
     /// Gives it other advice, where its code's would not help.
     #[must_use]
     pub fn with_advice(self, advice: &'static str) -> Self {
-        Self { advice, ..self }
+        self.with_remedy(Remedy::Other, advice)
+    }
+
+    /// Gives it another remedy, and the advice that puts that into words.
+    #[must_use]
+    pub fn with_remedy(self, remedy: Remedy, advice: &'static str) -> Self {
+        Self { advice, remedy, ..self }
+    }
+
+    /// What to do about it in this file, for a program. [`advice`](Self::advice) says it for people.
+    pub fn remedy(&self) -> Remedy {
+        self.remedy
     }
 
     /// What to do about it in this file.
@@ -175,11 +201,12 @@ impl fmt::Display for Repair {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! declare_codes {
-    ($list:ident: $($constant:ident = $severity:ident $name:literal, $meaning:literal, $advice:literal;)*) => {
+    ($list:ident: $($constant:ident = $severity:ident $name:literal, $meaning:literal, $($remedy:ident)? $advice:literal;)*) => {
         $(
             #[doc = concat!("`", $name, "`: ", $meaning)]
             pub const $constant: $crate::Code =
-                $crate::Code::new($name, $crate::Severity::$severity, $meaning, $advice);
+                $crate::Code::new($name, $crate::Severity::$severity, $meaning, $advice)
+                    $(.with_remedy($crate::Remedy::$remedy))?;
         )*
         /// Every code declared here.
         #[doc(hidden)]

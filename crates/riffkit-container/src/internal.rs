@@ -19,7 +19,7 @@ pub use crate::unwalked::{Glance, Unwalked};
 pub use crate::value::{serialize_coded, serialize_text};
 use crate::{
     Container, Endian, Entry, Error, FourCC, Header, Limits, NewChunk, Node, NodeHandle, Options, Payload,
-    Result, Role, Rules, StreamReader, Table, Tree, Value,
+    Remedy, Result, Role, Rules, StreamReader, Table, Tree, Value,
 };
 
 /// Offers private methods through a trait each, and all the traits as `methods::*`. The methods have the documentation.
@@ -55,6 +55,8 @@ offer! {
     }
     ErrorMethods for [] Error {
         fn within(self, path: String, header: Option<u64>, payload: Option<u64>) -> Self = (self, path, header, payload);
+        fn with_remedy(self, remedy: Remedy) -> Self = (self, remedy);
+        fn without_remedy(&self) -> String = (self);
         fn with_line_and_column(self, line: u64, column: u64) -> Self = (self, line, column);
     }
     LimitsMethods for [] Limits {

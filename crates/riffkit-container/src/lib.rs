@@ -7,7 +7,7 @@
 //! | A sound file in memory, with nothing kept | [`ChunkRef`] |
 //! | Streaming | [`StreamReader`], [`StreamWriter`] |
 //! | Typed chunks | [`Payload`], [`form!`], [`Table`], [`Rules`], [`Value`] |
-//! | What went wrong | [`Error`], [`Finding`], [`codes`] |
+//! | What went wrong | [`Error`], [`Finding`], [`Remedy`], [`codes`] |
 //! | Settings | [`Options`], [`Limits`] |
 //!
 //! ```
@@ -35,6 +35,7 @@ mod options;
 mod patch_writer;
 mod payload;
 mod policy;
+mod remedy;
 mod rules;
 mod sniff;
 mod source;
@@ -55,6 +56,7 @@ pub use finding::{Code, Finding, Repair, Severity};
 pub use fourcc::FourCC;
 pub use options::{Limits, Options};
 pub use payload::{Bytes, Payload};
+pub use remedy::Remedy;
 pub use rules::{Moves, Rules, Strip};
 pub use stream::{Header, StreamReader, StreamWriter};
 pub use table::{Entry, Form, Role, Table};

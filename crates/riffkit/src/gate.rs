@@ -11,8 +11,8 @@ use riffkit_container::internal::methods::*;
 
 use crate::check::quick_check;
 use crate::{
-    Error, ErrorKind, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Role, Severity,
-    Tree, codes,
+    Error, ErrorKind, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Remedy, Result, Role,
+    Severity, Tree, codes,
 };
 
 /// The chunk in which `repair` wraps an APE or ID3v1 tag. Their readers look at the end of the file.
@@ -100,12 +100,12 @@ fn is_outside(node: Node<'_>) -> bool {
 }
 
 fn refusal(mut finding: Finding, operation: &str) -> Error {
-    let remedy = match finding.code {
-        codes::FOREIGN_LAYOUT => ": no table describes this form",
-        _ => "; use `riffkit::repair` first",
+    let (reason, remedy) = match finding.code {
+        codes::FOREIGN_LAYOUT => (": no table describes this form", Remedy::Other),
+        _ => ("", Remedy::Repair),
     };
-    finding.message += &format!(", so {operation} is not safe{remedy}");
-    finding.into()
+    finding.message += &format!(", so {operation} is not safe{reason}");
+    Error::from(finding).with_remedy(remedy)
 }
 
 /// Lets a conversion start, and returns the damage to pass on.
@@ -203,9 +203,8 @@ fn require_same_audio(tree: &Tree<'_>, after: &Tree<'_>) -> Result<()> {
     let mut read = after.nodes().filter(is_audio).map(Node::size);
     match tree.nodes().filter(is_audio).find(|audio| !read.any(|size| size == audio.size())) {
         Some(audio) => {
-            let message =
-                "after this edit, its end would be read in another place; use `riffkit::repair` first";
-            Err(Error::new(ErrorKind::Malformed, message).at(audio))
+            let message = "after this edit, its end would be read in another place";
+            Err(Error::new(ErrorKind::Malformed, message).at(audio).with_remedy(Remedy::Repair))
         }
         None => Ok(()),
     }
@@ -231,7 +230,7 @@ fn old_and_new_faults(tree: &Tree<'_>, after: &Tree<'_>) -> Result<Vec<Finding>>
             return fault;
         }
         fault.message += "; the result no longer shows this";
-        fault.with_advice("Nothing.")
+        fault.with_remedy(Remedy::Nothing, "Nothing.")
     });
     Ok(old.chain(new).chain(crate::wave::Shown::of(original.form())?.lost_in(after.form())?).collect())
 }

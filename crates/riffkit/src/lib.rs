@@ -93,8 +93,8 @@ pub use riffkit_chunks::webp;
 pub use riffkit_chunks::{common, field, text};
 pub use riffkit_container::{
     Bytes, ChunkRef, Code, Container, Endian, Entry, Error, ErrorKind, Finding, Form, FourCC, Header, Limits,
-    Moves, NewChunk, Node, NodeHandle, NodeKind, Options, Payload, Place, Repair, Result, Role, Rules,
-    Severity, StreamReader, StreamWriter, Strip, Table, Tree, Value, binrw, form,
+    Moves, NewChunk, Node, NodeHandle, NodeKind, Options, Payload, Place, Remedy, Repair, Result, Role,
+    Rules, Severity, StreamReader, StreamWriter, Strip, Table, Tree, Value, binrw, form,
 };
 #[cfg(feature = "notation")]
 pub use riffkit_notation as notation;

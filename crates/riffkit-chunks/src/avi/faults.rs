@@ -7,7 +7,7 @@ use super::film::{Film, Index, Packet, Stream};
 use super::rebuild::{self, Rebuild};
 use super::table::{Layout, Origin};
 use super::{counts, stream_of};
-use crate::checks::{Faults, RUN_REPAIR, count_in};
+use crate::checks::{Faults, count_in, repairable};
 use crate::codes;
 use crate::words::Words;
 
@@ -15,7 +15,7 @@ pub(super) fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     let film = Film::read(form)?;
     let (structure, counts) = (structure(&film), counts::survey(&film)?);
     let advise = |finding: Finding| {
-        if rebuild::is_possible(&film) { finding.with_advice(RUN_REPAIR) } else { finding }
+        if rebuild::is_possible(&film) { repairable(finding) } else { finding }
     };
     let of_indexes = index_findings(&film, &counts);
     structure.report(findings);
@@ -43,9 +43,7 @@ pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Re
             "rebuilt the index"
         };
         if !plan.is_empty() {
-            repairs.extend(
-                findings.into_iter().map(|finding| Repair::new(finding.with_advice(RUN_REPAIR), action)),
-            );
+            repairs.extend(findings.into_iter().map(|finding| Repair::new(repairable(finding), action)));
         }
         plan.apply(tree)?;
     }

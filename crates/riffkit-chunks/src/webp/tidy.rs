@@ -62,7 +62,9 @@ fn drop_exif_prefix(tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
     let notice =
         Finding::new(DROPPED, chunk, "left out the leading \"Exif\\0\\0\", which belongs to JPEG files");
     let (handle, payload) = (chunk.handle(), chunk.bytes()?[JPEG_EXIF_PREFIX.len()..].to_vec());
-    tree.notify(notice.with_advice("Nothing: the Exif data itself is whole."));
+    tree.notify(
+        notice.with_remedy(riffkit_container::Remedy::Nothing, "Nothing: the Exif data itself is whole."),
+    );
     tree.set_bytes(handle, payload)
 }
 

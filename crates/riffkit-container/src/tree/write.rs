@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use super::large_sizes::{own_sizes, true_ds64};
 use super::{Node, NodeHandle, NodeKind, Shape, TOP, Tree};
 use crate::policy::Verdict;
-use crate::{Error, ErrorKind, Moves, Result};
+use crate::{Error, ErrorKind, Moves, Remedy, Result};
 
 /// What stands in for the tree's own values, where edits have outdated sizes or offsets.
 #[derive(Default)]
@@ -78,8 +78,8 @@ impl Tree<'_> {
             if node.verdict() == Verdict::Unfinished
                 && last.is_none_or(|last| last.verdict() != Verdict::Checkpoint)
             {
-                let message = "the edit would part this audio from the rest for good; repair the file first";
-                return Err(Error::new(ErrorKind::Malformed, message).at(node));
+                let message = "the edit would part this audio from the rest for good";
+                return Err(Error::new(ErrorKind::Malformed, message).at(node).with_remedy(Remedy::Repair));
             }
         }
         Ok(())

@@ -1,41 +1,41 @@
 riffkit_container::declare_codes! {
     WAVE_CODES:
-    TEXT_UNTERMINATED = Warning "text-unterminated", "An `INFO` value has no NUL at its end.", "Run `riffkit repair`.";
+    TEXT_UNTERMINATED = Warning "text-unterminated", "An `INFO` value has no NUL at its end.", Repair "Run `riffkit repair`.";
     BAD_DATE = Warning "bad-date", "A date or time in `INFO` or `bext` is malformed.", "Set it with `riffkit tag set`.";
     FORMAT_INVALID = Error "format-invalid",
         "`fmt ` is cut short, or gives no usable channels, rate, sample size or block.", "Put a right `fmt ` with `riffkit chunk put`.";
     FORMAT_ARITHMETIC = Error "format-arithmetic",
-        "The block align, the bits per sample or the frames per block disagree with the rest of `fmt `.", "Run `riffkit repair`.";
-    BYTE_RATE = Warning "byte-rate", "The byte rate is not the block align times the sample rate.", "Run `riffkit repair`.";
-    EXTENSION_SIZE = Warning "extension-size", "`cbSize` promises bytes that `fmt ` lacks.", "Run `riffkit repair`.";
-    VALID_BITS = Warning "valid-bits", "The valid bits are 0, or more than a sample has.", "Run `riffkit repair`.";
+        "The block align, the bits per sample or the frames per block disagree with the rest of `fmt `.", Repair "Run `riffkit repair`.";
+    BYTE_RATE = Warning "byte-rate", "The byte rate is not the block align times the sample rate.", Repair "Run `riffkit repair`.";
+    EXTENSION_SIZE = Warning "extension-size", "`cbSize` promises bytes that `fmt ` lacks.", Repair "Run `riffkit repair`.";
+    VALID_BITS = Warning "valid-bits", "The valid bits are 0, or more than a sample has.", Repair "Run `riffkit repair`.";
     SPEAKER_MASK = Warning "speaker-mask",
-        "The speaker mask names more speakers than there are channels.", "Nothing: readers ignore the extra ones.";
+        "The speaker mask names more speakers than there are channels.", Nothing "Nothing: readers ignore the extra ones.";
     SLOT_AMBIGUOUS = Warning "slot-ambiguous",
-        "24 bits stand in a 4-byte slot, and the header does not say at which end.", "Run `riffkit convert --as s24`, with `--justify` if it asks.";
+        "24 bits stand in a 4-byte slot, and the header does not say at which end.", Justify "Run `riffkit convert --as s24`, with `--justify` if it asks.";
     SPARE_BITS = Warning "spare-bits",
         "The byte below a sample's valid bits holds signal, so the samples may be at the low end of their slots.",
-        "Listen to it, and run `riffkit convert --as s24` with `--justify low` or `high`.";
+        Justify "Listen to it, and run `riffkit convert --as s24` with `--justify low` or `high`.";
     FORMAT_VARIANT = Warning "format-variant",
         "`fmt ` agrees with itself, but not with the codec that its tag names.", "Use the program that wrote it.";
     AUDIO_LEFT_OUT = Warning "audio-left-out",
-        "A further `data` chunk or form holds audio, which readers leave out.", "Run `riffkit convert --join`.";
+        "A further `data` chunk or form holds audio, which readers leave out.", Join "Run `riffkit convert --join`.";
     AUDIO_WRAPPED = Warning "audio-wrapped",
-        "`data` holds a whole WAVE file, whose header readers play as samples.", "Run `riffkit convert --join` to unwrap it.";
+        "`data` holds a whole WAVE file, whose header readers play as samples.", Join "Run `riffkit convert --join` to unwrap it.";
     PEAK_INVALID = Error "peak-invalid",
-        "`PEAK` has not one entry for each channel, or precedes `fmt `. libsndfile refuses the file.", "Run `riffkit repair`.";
+        "`PEAK` has not one entry for each channel, or precedes `fmt `. libsndfile refuses the file.", Repair "Run `riffkit repair`.";
     NOT_RIFF = Error "not-riff", "A file in a folder is named like a RIFF file, and is none.", "Restore it from another copy.";
     UNUSUAL_BITS = Note "unusual-bits", "The bit depth is not 8, 16, 24 or 32.", "Convert it if a program refuses it.";
     RARE_FORMAT = Note "rare-format", "Few programs know this format tag, or take this many channels.", "Convert it if a program refuses it.";
     WAVE_LIST = Note "wave-list", "The audio is a `wavl` list, which few programs read.", "Run `riffkit convert --as` to flatten it.";
-    NO_AUDIO = Note "no-audio", "There are no frames.", "Nothing, unless there should be.";
-    PARTIAL_FRAME = Warning "partial-frame", "The audio ends inside a frame, which is left out.", "Run `riffkit repair`.";
+    NO_AUDIO = Note "no-audio", "There are no frames.", Nothing "Nothing, unless there should be.";
+    PARTIAL_FRAME = Warning "partial-frame", "The audio ends inside a frame, which is left out.", Repair "Run `riffkit repair`.";
     DUPLICATE_CHUNK = Warning "duplicate-chunk",
         "A chunk that may stand once stands again; the first counts.", "Remove the later one with `riffkit chunk remove`.";
-    FACT_MISSING = Warning "fact-missing", "Compressed audio or a `wavl` list has no `fact`.", "Run `riffkit repair`.";
-    FACT_WRONG = Warning "fact-wrong", "`fact` is not the number of frames.", "Run `riffkit repair`.";
-    DS64_FRAMES = Warning "ds64-frames", "The frame count in `ds64` is neither 0 nor true.", "Run `riffkit repair`.";
-    CUE_DUPLICATE = Warning "cue-duplicate", "Two cue points share an ID.", "Run `riffkit repair` to renumber the later one.";
+    FACT_MISSING = Warning "fact-missing", "Compressed audio or a `wavl` list has no `fact`.", Repair "Run `riffkit repair`.";
+    FACT_WRONG = Warning "fact-wrong", "`fact` is not the number of frames.", Repair "Run `riffkit repair`.";
+    DS64_FRAMES = Warning "ds64-frames", "The frame count in `ds64` is neither 0 nor true.", Repair "Run `riffkit repair`.";
+    CUE_DUPLICATE = Warning "cue-duplicate", "Two cue points share an ID.", Repair "Run `riffkit repair` to renumber the later one.";
     CUE_DANGLING = Warning "cue-dangling",
         "`plst` or `adtl` names a cue point that is not there.", "Remove it with `riffkit chunk remove`.";
     CUE_OUTSIDE = Warning "cue-outside",
@@ -57,11 +57,11 @@ riffkit_container::declare_codes! {
         "A chunk still describes the audio as it was before the change.", "Update it with the program that wrote it, or remove it.";
     ELEMENT_CHANGED = Warning "element-changed",
         "A file in a bundle is converted with it, and no longer comes out as it went in.", "Keep the original, or add the file again.";
-    HIDDEN = Warning "hidden", "After the change, some programs will not see a chunk.", "Nothing, unless you use one of them.";
-    COPIED = Note "copied", "Values were copied from ID3 to `INFO`, where ffmpeg goes on seeing them.", "Nothing.";
+    HIDDEN = Warning "hidden", "After the change, some programs will not see a chunk.", Nothing "Nothing, unless you use one of them.";
+    COPIED = Note "copied", "Values were copied from ID3 to `INFO`, where ffmpeg goes on seeing them.", Nothing "Nothing.";
     OFFSETS_UNKNOWN = Warning "offsets-unknown",
         "Chunks have moved in a form that no table describes. Any offsets in it are now wrong.", "Try it in the program that wrote it.";
-    ENCODED_AGAIN = Note "encoded-again", "ADPCM is decoded and encoded again: its last block for appending, or all for new blocks.", "Nothing.";
+    ENCODED_AGAIN = Note "encoded-again", "ADPCM is decoded and encoded again: its last block for appending, or all for new blocks.", Nothing "Nothing.";
     SCALE_DOUBTFUL = Warning "scale-doubtful",
         "Integer samples or a loudness are so small that another scale may be meant.", "Say which with `Writer::set_scale`, or a decimal point.";
 }

@@ -10,7 +10,7 @@ pub use digest::{DigestState, check_digest, digest_state, embed_digest};
 use riffkit_container::internal::methods::*;
 
 use crate::common::InfoText;
-use crate::{ErrorKind, Finding, Node, NodeKind, Result, Severity, Tree, codes as all};
+use crate::{ErrorKind, Finding, Node, NodeKind, Remedy, Result, Severity, Tree, codes as all};
 
 /// A check on the way to a save decodes no payload larger than this.
 const QUICK_PAYLOAD: u64 = 1 << 20;
@@ -23,7 +23,7 @@ const QUICK_PAYLOAD: u64 = 1 << 20;
 /// If the source cannot be read.
 pub fn check(tree: &Tree<'_>) -> Result<Vec<Finding>> {
     let findings = findings(tree, u64::MAX)?;
-    let advises_repair = |finding: &Finding| finding.advice().contains("riffkit repair");
+    let advises_repair = |finding: &Finding| finding.remedy() == Remedy::Repair;
     if !findings.iter().any(advises_repair) {
         return Ok(findings);
     }
@@ -38,9 +38,10 @@ pub fn check(tree: &Tree<'_>) -> Result<Vec<Finding>> {
         Severity::Error => {
             finding.with_advice("It cannot be mended without a guess. Restore the file from another copy.")
         }
-        _ => {
-            finding.with_advice("Nothing: it cannot be mended without a guess, and most programs accept it.")
-        }
+        _ => finding.with_remedy(
+            Remedy::Nothing,
+            "Nothing: it cannot be mended without a guess, and most programs accept it.",
+        ),
     });
     Ok(advised.collect())
 }

@@ -10,7 +10,7 @@ use riffkit_container::internal::methods::*;
 pub use strip::strip;
 
 pub use crate::gate::review;
-use crate::{Error, ErrorKind, FourCC, NewChunk, Node, NodeKind, Place, Result, Tree, gate, invalid};
+use crate::{Error, ErrorKind, FourCC, NewChunk, Node, NodeKind, Place, Remedy, Result, Tree, gate, invalid};
 
 /// Whether the ID opens a list or a form, in any container.
 pub(crate) fn is_list_id(id: FourCC) -> bool {
@@ -21,10 +21,10 @@ pub(crate) fn is_list_id(id: FourCC) -> bool {
 fn editable<'t>(tree: &'t Tree<'_>, path: &str) -> Result<Option<Node<'t>>> {
     match tree.find(path) {
         Some(chunk) if chunk == tree.form() || (chunk.id() == "ds64" && tree.container().is_64_bit()) => {
-            Err(invalid("it is part of the container; use `riffkit::convert`").at(chunk))
+            Err(invalid("it is part of the container").at(chunk).with_remedy(Remedy::Convert))
         }
         Some(chunk) if chunk.verdict() == Verdict::Checkpoint => {
-            Err(invalid("more audio follows it, outside the form; use `riffkit::repair` first").at(chunk))
+            Err(invalid("more audio follows it, outside the form").at(chunk).with_remedy(Remedy::Repair))
         }
         found => Ok(found),
     }

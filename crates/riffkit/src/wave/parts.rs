@@ -3,7 +3,7 @@
 use riffkit_container::internal::methods::*;
 
 use super::Format;
-use crate::{Container, Finding, FourCC, Node, NodeKind, Result, Tree, codes};
+use crate::{Container, Error, Finding, FourCC, Node, NodeKind, Remedy, Result, Tree, codes};
 
 pub(super) const WRAPPED: &str = "it holds a whole WAVE file, whose header is read as samples";
 
@@ -54,7 +54,7 @@ pub(super) fn is_same_signal(one: &Format, other: &Format) -> bool {
 }
 
 /// What to do about further audio in `form`.
-pub(super) fn advice(form: Node<'_>) -> &'static str {
+pub(super) fn remedy(form: Node<'_>) -> (Remedy, &'static str) {
     let decode = |chunk: Option<Node<'_>>| chunk?.decode::<Format>().ok();
     let first = decode(super::layout::format_chunk(form.tree().form()));
     let all = |is_same: fn(&Format, &Format) -> bool| {
@@ -62,11 +62,14 @@ pub(super) fn advice(form: Node<'_>) -> &'static str {
             .all(|(_, own)| decode(own).zip(first.as_ref()).is_some_and(|(own, first)| is_same(&own, first)))
     };
     if all(is_same_format) {
-        codes::AUDIO_LEFT_OUT.advice()
+        (Remedy::Join, codes::AUDIO_LEFT_OUT.advice())
     } else if all(is_same_signal) {
-        "Run `riffkit convert --join`, with `--as` and an encoding for all the parts."
+        (Remedy::Join, "Run `riffkit convert --join`, with `--as` and an encoding for all the parts.")
     } else {
-        "Its channels or rate differ from the first part's. Copy it out with `riffkit chunk get`."
+        (
+            Remedy::Other,
+            "Its channels or rate differ from the first part's. Copy it out with `riffkit chunk get`.",
+        )
     }
 }
 
@@ -74,10 +77,10 @@ pub(super) fn advice(form: Node<'_>) -> &'static str {
 pub(crate) fn left_out(form: Node<'_>) -> Vec<Finding> {
     let is_later = form != form.tree().form() && is_part(form);
     let mut chunks = audio_chunks(form).skip((!is_later).into()).filter(|audio| audio.size() > 0).peekable();
-    let advice = chunks.peek().map_or("", |_| advice(form));
+    let Some((remedy, advice)) = chunks.peek().map(|_| remedy(form)) else { return Vec::new() };
     let finding = |audio: Node<'_>| {
         let message = format!("these {} bytes of audio are left out", audio.size());
-        Finding::new(codes::AUDIO_LEFT_OUT, audio, message).with_advice(advice)
+        Finding::new(codes::AUDIO_LEFT_OUT, audio, message).with_remedy(remedy, advice)
     };
     chunks.map(finding).collect()
 }
@@ -103,12 +106,7 @@ pub(crate) fn is_wrapped(audio: Node<'_>) -> Result<bool> {
 /// Changing the samples would destroy the header among them.
 pub(crate) fn refuse_wrapped(audio: Node<'_>) -> Result<()> {
     if is_wrapped(audio)? {
-        return Err(Finding::new(
-            codes::AUDIO_WRAPPED,
-            audio,
-            format!("{WRAPPED}; use `Conversion::join` to unwrap it"),
-        )
-        .into());
+        return Err(Error::from(Finding::new(codes::AUDIO_WRAPPED, audio, WRAPPED)).with_remedy(Remedy::Join));
     }
     Ok(())
 }

@@ -12,8 +12,11 @@ const PAIRS: [(&str, &str, Field); 3] = [
     ("ITCH", "originator", |bext| bext.originator.as_bytes()),
 ];
 
+/// A pair's INFO ID, and whether it is the field of `bext` that is not shown.
+type Shadowed = (&'static str, bool);
+
 /// A finding for each value that ffmpeg shows another in place of, in a form that is as it was read.
-fn shadowed(form: Node<'_>) -> Result<Vec<Finding>> {
+fn shadowed(form: Node<'_>) -> Result<Vec<(Shadowed, Finding)>> {
     let Some(chunk) = form.child(b"bext").filter(|chunk| form.name() == "WAVE" && chunk.size() < 1 << 20)
     else {
         return Ok(Vec::new());
@@ -29,23 +32,23 @@ fn shadowed(form: Node<'_>) -> Result<Vec<Finding>> {
                 true => (chunk, format!("ffmpeg shows {id} in place of bext.{name}")),
                 false => (tag, format!("ffmpeg shows bext.{name} in place of {id}")),
             };
-            findings.push(Finding::located(codes::HIDDEN, hidden.path(), None, message));
+            findings
+                .push(((id, hidden == chunk), Finding::located(codes::HIDDEN, hidden.path(), None, message)));
         }
     }
     Ok(findings)
 }
 
 /// What ffmpeg shows of a form, kept for comparing with the same form after a change.
-pub(crate) struct Shown(Vec<Finding>);
+pub(crate) struct Shown(Vec<Shadowed>);
 
 impl Shown {
     pub(crate) fn of(form: Node<'_>) -> Result<Self> {
-        shadowed(form).map(Self)
+        Ok(Self(shadowed(form)?.into_iter().map(|(value, _)| value).collect()))
     }
 
     pub(crate) fn lost_in(&self, form: Node<'_>) -> Result<Vec<Finding>> {
-        let mut findings = shadowed(form)?;
-        findings.retain(|finding| self.0.iter().all(|known| known.message != finding.message));
-        Ok(findings)
+        let new = shadowed(form)?.into_iter().filter(|(value, _)| !self.0.contains(value));
+        Ok(new.map(|(_, finding)| finding).collect())
     }
 }

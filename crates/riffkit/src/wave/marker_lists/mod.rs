@@ -73,7 +73,10 @@ pub fn export_markers(
     let findings = losses.into_iter().filter_map(|(what, is_lost)| {
         let count = markers.iter().filter(|marker| is_lost(marker)).count();
         let message = format!("this format has no place for {what} of {count} of the markers");
-        (count > 0).then(|| Finding::located(codes::DROPPED, "", None, message).with_advice("Nothing."))
+        (count > 0).then(|| {
+            Finding::located(codes::DROPPED, "", None, message)
+                .with_remedy(crate::Remedy::Nothing, "Nothing.")
+        })
     });
     Ok((text, findings.collect()))
 }

@@ -58,13 +58,16 @@ fn check_chunks(form: Node<'_>, findings: &mut Vec<Finding>) {
     let repeated = form
         .children()
         .filter(|chunk| SINGLE.iter().any(|name| chunk.name() == *name) && !seen.insert(chunk.name()));
-    let advice = parts::audio_chunks(form).skip(1).any(|audio| audio.size() > 0).then(|| parts::advice(form));
+    let remedy = parts::audio_chunks(form).skip(1).any(|audio| audio.size() > 0).then(|| parts::remedy(form));
     for chunk in repeated {
         let finding =
             Finding::new(codes::DUPLICATE_CHUNK, chunk, format!("there is an earlier {:?}", chunk.name()));
         // Nobody must be told to remove audio, or what says how it is stored.
         let is_of_part = ["fmt ", "fact", "data", "wavl"].iter().any(|name| chunk.name() == *name);
-        findings.push(advice.filter(|_| is_of_part).into_iter().fold(finding, Finding::with_advice));
+        findings.push(match remedy.filter(|_| is_of_part) {
+            Some((remedy, advice)) => finding.with_remedy(remedy, advice),
+            None => finding,
+        });
     }
 }
 

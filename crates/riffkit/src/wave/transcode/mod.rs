@@ -17,8 +17,8 @@ use super::{Encoding, Format, Justify, Reader, parts};
 use crate::check::{DigestOrder, digest_order, mismatch};
 use crate::convert::{change_container, store_frames};
 use crate::{
-    Container, Conversion, Finding, FourCC, NewChunk, Node, NodeHandle, Place, Result, Tree, codes, gate,
-    invalid, unsupported,
+    Container, Conversion, Error, Finding, FourCC, NewChunk, Node, NodeHandle, Place, Remedy, Result, Tree,
+    codes, gate, invalid, unsupported,
 };
 
 const DATA: FourCC = FourCC::new("data");
@@ -247,8 +247,8 @@ impl Recording {
 fn only_part(tree: &Tree<'_>, layout: Layout) -> Result<Part> {
     parts::refuse_wrapped(tree.node(layout.audio))?;
     if let Some(mut finding) = parts::left_out(tree.form()).into_iter().next() {
-        finding.message += ", and could not be read under a new header; use `Conversion::join`";
-        return Err(finding.into());
+        finding.message += ", and could not be read under a new header";
+        return Err(Error::from(finding).with_remedy(Remedy::Join));
     }
     Ok(Part { form: tree.form().handle(), layout })
 }
@@ -266,8 +266,8 @@ fn justify(tree: &Tree<'_>, layout: &mut Layout, given: Option<Justify>) -> Resu
             );
         }
         None if layout.settle(tree, true)? => {
-            let message = "the samples may be at either end of their 4-byte slots, 48 dB apart; listen, and use `Conversion::justify`";
-            return Err(unsupported(message).at(audio));
+            let message = "the samples may be at either end of their 4-byte slots, 48 dB apart";
+            return Err(unsupported(message).at(audio).with_remedy(Remedy::Justify));
         }
         None => {}
     }

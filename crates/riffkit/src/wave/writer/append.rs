@@ -49,12 +49,9 @@ impl<W: Read + Write + Seek + Send> Writer<W> {
             [codes::PARTIAL_FRAME, codes::AUDIO_LEFT_OUT, codes::AUDIO_WRAPPED, codes::FORMAT_VARIANT];
         if let Some(mut finding) = notices.extract_if(.., |finding| is_barred.contains(&finding.code)).next()
         {
-            finding.message += match finding.code {
-                codes::PARTIAL_FRAME => ", so nothing can be appended; use `riffkit::repair` first",
-                codes::FORMAT_VARIANT => ", so nothing can be appended",
-                _ => ", so nothing can be appended; use `Conversion::join` first",
-            };
-            return Err(finding.into());
+            finding.message += ", so nothing can be appended";
+            let remedy = finding.remedy();
+            return Err(Error::from(finding).with_remedy(remedy));
         }
         if layout.settle(&tree, true)? {
             return Err(unsupported("the samples may be at either end of their 4-byte slots")

@@ -18,7 +18,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         writer.write(&second)?;
         // From here on, a crash or a power cut leaves a file that plays this far.
         writer.checkpoint()?;
-        writer.get_ref().sync_data()?;
+        // Some network shares cannot sync, which is no reason to stop recording.
+        if let Err(error) = writer.get_ref().sync_data() {
+            eprintln!("a power cut may lose this note: {error}");
+        }
     }
     writer.finalize()?;
     Ok(())

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::lock::Lock;
 use super::stamp::Origin;
+use super::sync::sync;
 use super::temporary::Temporary;
 use super::{access, conflict};
 use crate::{Finding, Result, invalid};
@@ -21,7 +22,8 @@ use crate::{Finding, Result, invalid};
 ///
 /// # Errors
 /// If `path` is read-only or no regular file, or `write` or the file system fails; or
-/// [`ErrorKind::Conflict`](crate::ErrorKind::Conflict) if another program has locked the file, or changes it meanwhile.
+/// [`ErrorKind::Conflict`](crate::ErrorKind::Conflict) if another program has locked the file, has it open for writing, or
+/// changes it meanwhile.
 pub fn write_atomically<T>(path: impl AsRef<Path>, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
     replace(path.as_ref(), None, write).map(|(result, _)| result)
 }
@@ -43,17 +45,17 @@ pub(super) fn replace<T>(
     let target = resolve(path)?;
     let folder = target.parent().unwrap_or(Path::new("."));
     let old = target.exists().then(|| Lock::take(&target)).transpose()?;
-    if let Some(source) = source {
-        source.require_unchanged()?;
-        if let Some(old) = old.as_ref().filter(|_| source.is_at(&target)) {
-            old.require_stamp(&source.stamp)?;
-        }
+    source.map(Origin::require_unchanged).transpose()?;
+    let replaced_source = source.filter(|source| source.is_at(&target));
+    if let Some((old, source)) = old.as_ref().zip(replaced_source) {
+        old.require_stamp(&source.stamp)?;
     }
 
     let mut new = Temporary::create(folder, old.as_ref().map(Lock::file))?;
     let result = write(&mut new.file)?;
-    let losses = old.as_ref().map_or(Ok(Vec::new()), |old| access::hand_over(old.file(), &new))?;
-    new.file.sync_all()?;
+    let mut losses = old.as_ref().map_or(Ok(Vec::new()), |old| access::hand_over(old.file(), &new))?;
+    losses.extend(old.as_ref().and_then(|old| old.doubt(replaced_source)));
+    sync(&new.file, File::sync_all)?;
 
     // Last, since a program that takes no lock could have written during the copy.
     source.map(Origin::require_unchanged).transpose()?;
@@ -63,7 +65,7 @@ pub(super) fn replace<T>(
     new.rename_to(&target)?;
     drop(old);
     // Makes the rename last. Not every system can open or sync a folder, and the file is whole either way.
-    File::open(folder).and_then(|folder| folder.sync_all()).ok();
+    File::open(folder).and_then(|folder| sync(&folder, File::sync_all)).ok();
     Ok((result, losses))
 }
 

@@ -8,12 +8,15 @@
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use super::stamp::{Outline, Stamp};
+use super::stamp::{Origin, Outline, Stamp};
+use super::writers::{self, WINDOWS_SHARING_VIOLATION, Writers};
 use super::{changed, conflict};
-use crate::{Error, Result, invalid};
+use crate::{Error, Finding, Result, invalid};
 
-const WINDOWS_SHARING_VIOLATION: i32 = 32;
+/// A save that takes longer than this looks for other writers a second time.
+const LONG_SAVE: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Copy)]
 enum Mode {
@@ -28,10 +31,12 @@ pub(super) struct Lock {
     outline: Outline,
     /// `None` for a file that may be written but not read.
     stamp: Option<Stamp>,
+    writers: Writers,
+    taken: Instant,
 }
 
 impl Lock {
-    /// Fails unless `path` is a regular file that may be written, and that nobody else has locked.
+    /// Fails unless `path` is a regular file that may be written, and that nobody else has locked or is writing.
     pub(super) fn take(path: &Path) -> Result<Self> {
         let metadata = fs::metadata(path)?;
         if metadata.permissions().readonly() {
@@ -40,11 +45,14 @@ impl Lock {
         if !metadata.is_file() {
             return Err(invalid("it is not a regular file"));
         }
+        // Windows would count the handle that is opened next.
+        let writers = writers::of(path);
         let file = open_for_writing(path)?;
         require_no_range_lock(&file, Mode::Exclusive)?;
         try_lock(&file, Mode::Exclusive)?;
-        let lock =
-            Self { path: path.into(), outline: Outline::of(&file)?, stamp: Stamp::of(&file).ok(), file };
+        let (outline, stamp) = (Outline::of(&file)?, Stamp::of(&file).ok());
+        let lock = Self { path: path.into(), file, outline, stamp, writers, taken: Instant::now() };
+        lock.writers.require_no_other()?;
         // Windows would add the second lock to the first.
         lock.file.unlock().ok();
         try_lock(&lock.file, Mode::Shared)?;
@@ -53,6 +61,11 @@ impl Lock {
 
     pub(super) fn file(&self) -> &File {
         &self.file
+    }
+
+    /// A warning, if another program may be writing the file. `origin` is the document's, if it was read from this file.
+    pub(super) fn doubt(&self, origin: Option<&Origin>) -> Option<Finding> {
+        self.writers.doubt(origin.is_some_and(|origin| origin.is_own_save))
     }
 
     /// Fails unless this is the file that `stamp` was made of, unchanged.
@@ -69,6 +82,9 @@ impl Lock {
         if try_lock(&self.file, Mode::Exclusive).is_err() {
             self.file.unlock().ok();
             try_lock(&self.file, Mode::Exclusive)?;
+        }
+        if self.taken.elapsed() > LONG_SAVE {
+            writers::of(&self.path).require_no_other()?;
         }
         // Opening makes NFS ask the server, where `stat` would answer from its cache.
         let at_path = match File::open(&self.path).or_else(|_| File::options().write(true).open(&self.path)) {

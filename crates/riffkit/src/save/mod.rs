@@ -8,10 +8,13 @@ mod growth;
 mod in_place;
 mod lock;
 mod stamp;
+mod support;
+mod sync;
 mod temporary;
+mod undo;
+mod writers;
 
 use std::fs::File;
-use std::io::{Seek, SeekFrom, Write};
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
 
@@ -19,8 +22,9 @@ use atomic::replace;
 pub use atomic::{write_atomically, write_reporting};
 pub use in_place::{Step, plan_in_place};
 use lock::Lock;
-use stamp::Origin;
+use stamp::{Origin, Stamp};
 pub use temporary::abandon_saves;
+use undo::Failure;
 
 use crate::{Error, ErrorKind, Finding, Options, Result, Tree};
 use riffkit_container::internal::methods::*;
@@ -28,7 +32,7 @@ use riffkit_container::internal::methods::*;
 /// A file on disk, open for reading and editing. It dereferences to its [`Tree`].
 ///
 /// Nothing is written until it is saved. Saving fails with [`ErrorKind::Conflict`] if the file has changed since it was
-/// opened or another editor is saving it, and reads the file afresh when it succeeds, which ends all earlier handles.
+/// opened or another program is writing it, and reads the file afresh when it succeeds, which ends all earlier handles.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -128,7 +132,8 @@ impl Document {
     ///
     /// # Errors
     /// As [`save`](Self::save); or [`ErrorKind::Unsupported`], with nothing written, if the edit touches a chunk that
-    /// cannot move or there is no room.
+    /// cannot move or there is no room. If a write fails, the earlier ones are taken back. Should that fail too, the
+    /// file is left as a crash would leave it, and the error has [`Remedy::Repair`](crate::Remedy::Repair).
     pub fn save_in_place(&mut self) -> Result<()> {
         crate::gate::review(&mut self.tree)?;
         let path = self.origin.path.clone();
@@ -136,17 +141,21 @@ impl Document {
         lock.require_stamp(&self.origin.stamp)?;
         let steps = plan_in_place(&Tree::open(&path, self.tree.options().clone())?, &self.tree)?;
         let shown = crate::wave::Shown::of(self.tree.reread()?.form())?;
-        let mut file = lock.for_writing()?;
-        for step in &steps {
-            file.seek(SeekFrom::Start(step.offset))?;
-            file.write_all(&step.bytes)?;
-            if step.ends_file {
-                file.set_len(step.offset + step.bytes.len() as u64)?;
+        let file = lock.for_writing()?;
+        match undo::all_or_nothing(file, &steps) {
+            Ok(()) => {}
+            Err(Failure::Undone(cause)) => {
+                // Only the file's time has changed, which must not bar a second attempt.
+                if let Ok(stamp) = Stamp::of(file) {
+                    (self.origin.stamp, self.origin.is_own_save) = (stamp, true);
+                }
+                return Err(cause.into());
             }
-            file.sync_data()?;
+            Err(Failure::HalfSaved(error)) => return Err(error),
         }
         if !steps.is_empty() {
             self.origin.stamp.outdate(file);
+            lock.doubt(Some(&self.origin)).into_iter().for_each(|doubt| self.tree.notify(doubt));
         }
         drop(lock);
         let late = in_place::late_names(&self.tree);
@@ -160,6 +169,7 @@ impl Document {
     fn reopen(&mut self, path: &Path) -> Result<()> {
         let mut saved = Self::open(path, self.tree.options().clone())?;
         self.tree.notices().iter().for_each(|notice| saved.tree.notify(notice.clone()));
+        saved.origin.is_own_save = true;
         *self = saved;
         Ok(())
     }

@@ -69,13 +69,15 @@ pub(super) struct Origin {
     /// The very file that the tree reads, whatever happens to its name. It shares the tree's position.
     pub(super) file: File,
     pub(super) stamp: Stamp,
+    /// Whether the document itself wrote the file last.
+    pub(super) is_own_save: bool,
 }
 
 impl Origin {
     pub(super) fn open(path: &Path) -> io::Result<Self> {
         let path = std::path::absolute(path)?;
         let file = File::open(&path)?;
-        Ok(Self { stamp: Stamp::of(&file)?, path, file })
+        Ok(Self { stamp: Stamp::of(&file)?, path, file, is_own_save: false })
     }
 
     pub(super) fn is_at(&self, path: &Path) -> bool {

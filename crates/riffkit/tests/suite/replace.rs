@@ -230,8 +230,10 @@ fn other_hard_links_are_reported_and_notices_outlast_saves() {
 #[cfg(target_os = "linux")]
 mod linux {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    use std::process::{Command, Stdio};
 
     use pretty_assertions::assert_eq;
+    use rustix::io::Errno;
     use rustix::thread::{Gid, Uid, set_thread_gid, set_thread_groups, set_thread_uid};
 
     use super::*;
@@ -249,9 +251,20 @@ mod linux {
         2_u32.to_le_bytes().into_iter().chain(entries).collect()
     }
 
-    /// Whether a step that needs root, or a file system with attributes, had to be left out.
+    /// Whether a step that needs root, or a file system with attributes, was refused, so that the test must be skipped.
+    /// Any other failure is the test's own.
+    #[track_caller]
     fn is_refused(step: std::io::Result<()>) -> bool {
-        step.inspect_err(|error| eprintln!("not tried: {error}")).is_err()
+        let Err(error) = step else { return false };
+        // The last is for a user that a container does not map.
+        let refusals = [Errno::PERM, Errno::NOTSUP, Errno::INVAL];
+        let is_refusal = Errno::from_io_error(&error).is_some_and(|code| refusals.contains(&code));
+        let is_required = std::env::var_os("RIFFKIT_REQUIRE_PRIVILEGES").is_some();
+        assert!(is_refusal && !is_required, "the test cannot be set up: {error}");
+        // The harness would hide what `eprintln!` says in a test that passes.
+        let line = format!("SKIPPED {}: {error}\n", std::thread::current().name().unwrap_or_default());
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
+        true
     }
 
     fn set_mode(path: impl AsRef<Path>, mode: u32) {
@@ -269,14 +282,20 @@ mod linux {
         names(file.notices())
     }
 
-    /// On Linux each thread has a user of its own.
+    /// Saves a file that was last written long ago.
     fn save_as_guest(path: &Path) -> Vec<&'static str> {
+        File::open(path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+        as_guest(path, || save(path))
+    }
+
+    /// On Linux each thread has a user of its own.
+    fn as_guest<T: Send>(path: &Path, work: impl FnOnce() -> T + Send) -> T {
         set_mode(path.parent().unwrap(), 0o777);
         let as_guest = || {
             set_thread_groups(&[]).unwrap();
             set_thread_gid(Gid::from_raw(GUEST)).unwrap();
             set_thread_uid(Uid::from_raw(GUEST)).unwrap();
-            save(path)
+            work()
         };
         std::thread::scope(|scope| scope.spawn(as_guest).join().unwrap())
     }
@@ -306,7 +325,8 @@ mod linux {
     #[test]
     fn the_acl_and_attributes_are_kept() {
         let (_folder, path) = on_disk(&take(""));
-        let attributes = [(ACCESS_ACL, acl([6, 6, 0, 6, 0])), ("user.rating", b"5".into())];
+        let attributes =
+            [(ACCESS_ACL, acl([6, 6, 0, 6, 0])), ("user.rating", b"5".into()), ("user.empty", vec![])];
         if attributes.iter().any(|(name, value)| is_refused(xattr::set(&path, name, value))) {
             return;
         }
@@ -379,6 +399,42 @@ mod linux {
     }
 
     #[test]
+    fn a_fresh_file_gets_a_warning_only_where_its_writer_would_be_out_of_sight() {
+        for (owner, expected) in [(STRANGER, &["maybe-in-use"][..]), (GUEST, &[])] {
+            let (_folder, path) = on_disk(&take(""));
+            if is_refused(chown(&path, Some(owner), Some(GUEST))) {
+                return;
+            }
+            set_mode(&path, 0o660);
+            let notices = as_guest(&path, || {
+                let mut file = titled(&path, "New");
+                file.save_in_place().unwrap();
+                // Its own save is no sign of another writer.
+                tags::set(&mut file, "title", "Newer").unwrap();
+                file.save_in_place().unwrap();
+                names(file.notices())
+            });
+            assert_eq!(notices, expected);
+        }
+    }
+
+    #[test]
+    fn another_programs_handle_for_writing_is_a_conflict_and_ones_own_is_not() {
+        for save in SAVES {
+            let (_folder, path) = on_disk(&take(""));
+            let own = File::options().append(true).open(&path).unwrap();
+            let mut recorder =
+                Command::new("cat").stdin(Stdio::piped()).stdout(own.try_clone().unwrap()).spawn().unwrap();
+            let mut file = titled(&path, "New");
+            assert_eq!(save(&mut file).unwrap_err().kind(), ErrorKind::Conflict);
+            assert_eq!(fs::read(&path).unwrap(), take(""));
+            recorder.wait().unwrap();
+            save(&mut file).unwrap();
+            assert_eq!(file.notices(), []);
+        }
+    }
+
+    #[test]
     fn capabilities_do_not_pass_to_new_contents() {
         let (_folder, path) = on_disk(&take(""));
         let capability = [0x0200_0000_u32, 1, 0, 0, 0].map(u32::to_le_bytes).concat();
@@ -406,6 +462,15 @@ mod windows {
         let (_folder, path) = on_disk(b"old");
         let _holder = File::options().read(true).share_mode(SHARE_READ).open(&path).unwrap();
         assert_eq!(overwrite(&path).unwrap_err().kind(), ErrorKind::Conflict);
+    }
+
+    #[test]
+    fn a_handle_that_can_write_gets_a_warning() {
+        let (_folder, path) = on_disk(&take(""));
+        let _recorder = File::options().append(true).open(&path).unwrap();
+        let mut file = titled(&path, "New");
+        file.save_in_place().unwrap();
+        assert_eq!(names(file.notices()), ["maybe-in-use"]);
     }
 
     #[test]

@@ -2,6 +2,8 @@
 //! save goes on with a finding, unless it would let more people in.
 
 #[cfg(unix)]
+mod attributes;
+#[cfg(unix)]
 mod unix;
 #[cfg(windows)]
 mod windows;

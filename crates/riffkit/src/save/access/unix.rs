@@ -5,11 +5,10 @@ use std::fs::{File, OpenOptions, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 
-use xattr::FileExt;
-
-use super::{loss, split_links, would_widen};
+use super::{attributes, loss, split_links, would_widen};
 use crate::Finding;
 use crate::save::codes::{ACCESS_CHANGED, ATTRIBUTE_LOST, OWNER_CHANGED};
+use crate::save::support::is_unsupported;
 use crate::save::temporary::Temporary;
 
 const POSIX_ACL: &str = "system.posix_acl_access";
@@ -76,30 +75,25 @@ pub(in crate::save) fn hand_over(old: &File, new: &Temporary) -> io::Result<Vec<
 
 /// Takes a file system that has no attributes for a file that has none.
 fn absent_if_unsupported<T: Default>(result: io::Result<T>) -> io::Result<T> {
-    let not_supported = [rustix::io::Errno::NOTSUP, rustix::io::Errno::OPNOTSUPP];
-    result.or_else(|error| {
-        let is_unsupported = error.kind() == io::ErrorKind::Unsupported
-            || rustix::io::Errno::from_io_error(&error).is_some_and(|code| not_supported.contains(&code));
-        if is_unsupported { Ok(T::default()) } else { Err(error) }
-    })
+    result.or_else(|error| if is_unsupported(&error) { Ok(T::default()) } else { Err(error) })
 }
 
 fn attribute(file: &File, name: impl AsRef<OsStr>) -> io::Result<Option<Vec<u8>>> {
-    absent_if_unsupported(file.get_xattr(name))
+    absent_if_unsupported(attributes::get(file, name.as_ref()))
 }
 
 /// Leaves alone a value that is right already, as a security label often is that could not be set.
 fn set_attribute(file: &File, name: impl AsRef<OsStr>, value: Option<&[u8]>) -> io::Result<()> {
     match value {
         _ if attribute(file, &name)?.as_deref() == value => Ok(()),
-        Some(value) => file.set_xattr(name, value),
-        None => file.remove_xattr(name),
+        Some(value) => attributes::set(file, name.as_ref(), value),
+        None => attributes::remove(file, name.as_ref()),
     }
 }
 
 /// All but the ACL.
 fn copy_attributes(old: &File, new: &File) -> Vec<Finding> {
-    let names: Vec<_> = match absent_if_unsupported(old.list_xattr().map(Iterator::collect)) {
+    let names = match absent_if_unsupported(attributes::names(old)) {
         Ok(names) => names,
         Err(error) => return vec![loss(ATTRIBUTE_LOST, format!("the attributes cannot be listed: {error}"))],
     };

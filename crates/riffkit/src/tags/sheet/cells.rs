@@ -12,6 +12,12 @@ const SHOWN_DIGITS: usize = 11;
 const MONTHS: [&str; 12] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
+/// Whether a spreadsheet would compute this text, and not show it.
+pub(crate) fn is_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        && !text.parse::<f64>().is_ok_and(f64::is_finite)
+}
+
 /// Whether a spreadsheet would save this text as something else.
 fn is_fragile(text: &str) -> bool {
     let is_plain_number =
@@ -24,7 +30,8 @@ fn is_fragile(text: &str) -> bool {
     let is_time_code = text.matches([':', ';']).count() == 3;
     let is_numeric = text.contains(|letter: char| letter.is_ascii_digit())
         && text.chars().all(|letter| letter.is_ascii_digit() || " .,:/-+%$()eET".contains(letter));
-    text.trim_start().starts_with(['=', '+', '-', '@', '\'', '＝', '＋', '－', '＠'])
+    is_formula(text)
+        || text.starts_with('\'')
         || text.starts_with(char::is_whitespace)
         || is_numeric && !is_standard && !is_time_code
 }

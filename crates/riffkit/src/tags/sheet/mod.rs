@@ -21,6 +21,7 @@ mod import;
 use std::collections::HashMap;
 use std::io::Write;
 
+pub(crate) use cells::is_formula;
 pub use import::{DateOrder, Import, Row, read};
 
 use super::copies::repeats_bext;

@@ -6,6 +6,7 @@ mod editors;
 use std::io::Read;
 
 use super::{Clock, Marker, labels};
+use crate::tags::sheet::is_formula;
 use crate::text::CodePage;
 use crate::{Finding, Result, codes, typed_text};
 
@@ -39,6 +40,7 @@ pub fn import_markers(text: impl Read, clock: &Clock, code_page: Option<CodePage
 type Loss<'a> = (&'a str, &'a dyn Fn(&Marker) -> bool);
 
 /// The text of a marker list, and what that format has no place for. A CUE sheet names the audio as `file_name`.
+/// In the two CSV formats, text that a spreadsheet would run is written as it is, and reported as `formula`.
 ///
 /// # Errors
 /// If there are more markers than the 99 tracks of a CUE sheet.
@@ -78,7 +80,22 @@ pub fn export_markers(
                 .with_remedy(crate::Remedy::Nothing, "Nothing.")
         })
     });
-    Ok((text, findings.collect()))
+    Ok((text, findings.chain(formulas(markers, format)).collect()))
+}
+
+/// An apostrophe would guard such a cell, but the audio editors would take it for a part of the label.
+fn formulas(markers: &[Marker], format: MarkerFormat) -> Option<Finding> {
+    let has_formula = |marker: &&Marker| match format {
+        MarkerFormat::Reaper => is_formula(&one_line(&marker.label)),
+        MarkerFormat::Audition => is_formula(&one_line(&marker.label)) || is_formula(&one_line(&marker.note)),
+        MarkerFormat::Audacity | MarkerFormat::CueSheet => false,
+    };
+    let first = markers.iter().find(has_formula)?.frame;
+    let count = markers.iter().filter(has_formula).count();
+    let message = format!(
+        "a spreadsheet would run the text of {count} of the markers as a formula, first at frame {first}"
+    );
+    Some(Finding::located(codes::FORMULA, "", None, message))
 }
 
 fn one_line(text: &Option<String>) -> String {

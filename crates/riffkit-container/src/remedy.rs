@@ -25,6 +25,8 @@ pub enum Remedy {
     Justify,
     /// Allow the loss, if the bytes are of no value.
     Force,
+    /// It is a file of another format. Name it as one, or convert it with another program.
+    Rename,
     /// Something else. The advice or the message says what.
     Other,
 }
@@ -39,7 +41,7 @@ impl Remedy {
             Self::Join => "; use `Conversion::join`",
             Self::Justify => "; listen, and use `Conversion::justify`",
             Self::Force => "; use `Options::forced` if they are of no value",
-            Self::Nothing | Self::Other => "",
+            Self::Nothing | Self::Rename | Self::Other => "",
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Recognises what stands around a form, or instead of one.
 
 use crate::ds64::{LargeSizes, MARKER};
-use crate::{Container, Error, ErrorKind, FourCC};
+use crate::{Container, Error, ErrorKind, FourCC, Remedy};
 
 /// How many bytes [`not_riff`] wants to see.
 pub(crate) const SIGNATURE_LEN: usize = 16;
@@ -38,6 +38,8 @@ pub fn declared_len(head: &[u8]) -> Option<u64> {
     (size > 4 && !crate::policy::is_placeholder(size)).then(|| 8 + size.next_multiple_of(2))
 }
 
+const LFS_POINTER: &[u8] = b"version https:";
+
 const SIGNATURES: &[(usize, &[u8], &str)] = &[
     (8, b"AIFF", "AIFF"),
     (8, b"AIFC", "AIFF-C"),
@@ -60,7 +62,7 @@ const SIGNATURES: &[(usize, &[u8], &str)] = &[
     (0, b"PK\x03\x04", "a ZIP archive"),
     (0, b"\x1f\x8b", "gzip"),
     (0, b"\0\x05\x16\x07", "an AppleDouble side file"),
-    (0, b"version https:", "a Git LFS pointer"),
+    (0, LFS_POINTER, "a Git LFS pointer"),
 ];
 
 /// Whether `head` has the signature of another kind of file, and one too long for samples to have by chance.
@@ -71,6 +73,14 @@ pub(crate) fn has_long_signature(head: &[u8]) -> bool {
 
 fn signature(head: &[u8]) -> Option<&'static (usize, &'static [u8], &'static str)> {
     SIGNATURES.iter().find(|(at, magic, _)| head.get(*at..).is_some_and(|rest| rest.starts_with(magic)))
+}
+
+/// Whether `head` starts an intact file of another format, and not what is left of a RIFF file or stands in for one.
+fn is_other_format(head: &[u8]) -> bool {
+    // Bare samples often start with the sync bits of MP3, so the layer, the bit rate and the sample rate must fit too.
+    let is_mp3 = matches!(head, [0xff, 0xe2 | 0xe3 | 0xf2 | 0xf3 | 0xfa | 0xfb, rates @ 0x10..=0xef, ..] if rates & 0x0c != 0x0c);
+    let is_deflated = head.starts_with(b"\x1f\x8b\x08");
+    is_mp3 || is_deflated || has_long_signature(head) && !head.starts_with(LFS_POINTER)
 }
 
 /// Says what input that starts with `head`, at `offset` past any ID3 tags, looks like.
@@ -88,5 +98,6 @@ pub(crate) fn not_riff(head: &[u8], offset: u64) -> Error {
         _ if is_text => "it looks like text".to_owned(),
         _ => format!("it starts with \"{}\"", head[..head.len().min(4)].escape_ascii()),
     };
-    Error::new(ErrorKind::NotRiff, format!("not a RIFF file: {verdict}"))
+    let remedy = if is_other_format(head) { Remedy::Rename } else { Remedy::Other };
+    Error::new(ErrorKind::NotRiff, format!("not a RIFF file: {verdict}")).with_remedy(remedy)
 }

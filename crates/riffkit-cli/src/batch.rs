@@ -11,7 +11,8 @@ use riffkit::{ErrorKind, Options, Tree};
 
 use crate::Outcome;
 use crate::context::{Input, about};
-use crate::slips::has_extension;
+use crate::overwrite_guard::has_extension;
+use crate::search::{Found, Skip, Skipped, search};
 use crate::terminal::{self, Progress};
 
 /// How many reports wait in memory at most.
@@ -34,22 +35,6 @@ pub(crate) struct Subject<'a> {
     pub(crate) name: &'a Path,
     pub(crate) input: &'a Input<'a>,
     pub(crate) tree: &'a Tree<'a>,
-}
-
-/// A path, and whether the user named it; a file that was only found is skipped if it is not RIFF.
-type Job = Result<(PathBuf, bool)>;
-
-pub(crate) fn jobs(path: &Path) -> Box<dyn Iterator<Item = Job>> {
-    if !path.is_dir() {
-        return Box::new(std::iter::once(Ok((path.to_owned(), true))));
-    }
-    Box::new(walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_map(|entry| match entry {
-        Ok(entry) if entry.file_type().is_file() || (entry.path_is_symlink() && entry.path().is_file()) => {
-            Some(Ok((entry.into_path(), false)))
-        }
-        Ok(_) => None,
-        Err(error) => Some(Err(anyhow::anyhow!("{error}"))),
-    }))
 }
 
 impl Paths {
@@ -93,26 +78,34 @@ pub(crate) fn walk<T: Send>(
     destroyed: impl Fn(&Path, riffkit::Error) -> Result<Option<(T, Outcome)>> + Sync,
     mut take: impl FnMut(&mut dyn Write, T) -> Result<()>,
 ) -> Result<Tally> {
-    let work =
-        |job: Job| {
-            let (path, is_named) = job?;
-            let input = Input::new(&path, is_named)?;
-            match input.tree(options.clone()) {
-                Err(error) if !is_named && error.kind() == ErrorKind::NotRiff => {
-                    if is_named_like_riff(&path) { about(&path, destroyed(&path, error)) } else { Ok(None) }
-                }
-                Ok(tree) if !is_named && is_notation(&path, &tree) => Ok(None),
-                tree => {
-                    let tree = about(&path, tree)?;
-                    about(&path, report(Subject { name: &path, input: &input, tree: &tree })).map(Some)
+    let work = |found: &Found| {
+        let (path, is_named) = match found {
+            Found::Named(path) => (path, true),
+            Found::InFolder(path) => (path, false),
+            Found::Skipped(..) => return Ok(None),
+        };
+        let input = Input::new(path, is_named)?;
+        match input.tree(options.clone()) {
+            Err(error) if !is_named && error.kind() == ErrorKind::NotRiff => {
+                if is_named_like_riff(path) {
+                    about(path, destroyed(path, error))
+                } else {
+                    Ok(None)
                 }
             }
-        };
-    let (mut jobs, mut tally) = (paths.iter().flat_map(|path| jobs(path)), Tally::default());
+            Ok(tree) if !is_named && is_notation(path, &tree) => Ok(None),
+            tree => {
+                let tree = about(path, tree)?;
+                about(path, report(Subject { name: path, input: &input, tree: &tree })).map(Some)
+            }
+        }
+    };
+    let work = |found: Result<Found>| found.and_then(|found| Ok((work(&found)?, found)));
+    let (mut jobs, mut tally) = (paths.iter().flat_map(|path| search(path)), Tally::default());
     let progress = Progress::of_walk(are_many(paths));
     let work = |job| (terminal::hold(|| work(job)), progress.bar.inc(1)).0;
     loop {
-        let batch: Vec<Job> = jobs.by_ref().take(BATCH).collect();
+        let batch: Vec<_> = jobs.by_ref().take(BATCH).collect();
         let reports: Vec<_> = match batch.len() {
             0 => return Ok(tally),
             1 => batch.into_iter().map(work).collect(),
@@ -125,8 +118,14 @@ pub(crate) fn walk<T: Send>(
                     terminal::release(&said);
                 }
                 match report {
-                    Ok(None) => tally.skipped += 1,
-                    Ok(Some((report, outcome))) => {
+                    Ok((None, Found::Skipped(path, reason))) => {
+                        out.flush()?;
+                        tally.skipped.add(&path, reason);
+                    }
+                    Ok((None, Found::Named(path) | Found::InFolder(path))) => {
+                        tally.skipped.add(&path, Skip::NotRiff)
+                    }
+                    Ok((Some((report, outcome)), _)) => {
                         take(out, report)?;
                         tally.files[outcome as usize] += 1;
                     }
@@ -149,10 +148,25 @@ pub(crate) type Report = (String, Outcome);
 #[derive(Default)]
 pub(crate) struct Tally {
     files: [u64; 3],
-    skipped: u64,
+    skipped: Skipped,
 }
 
 impl Tally {
+    /// Takes back the count of files that turn out to be duplicates.
+    pub(crate) fn drop_duplicates<T>(&mut self, files: &mut Vec<T>, path: impl Fn(&T) -> &Path) {
+        let count = files.len();
+        self.skipped.drop_duplicates(files, path);
+        self.files[Outcome::Fine as usize] -= (count - files.len()) as u64;
+    }
+
+    /// Ends a listing, which needs a count only if something is missing from it.
+    pub(crate) fn close_listing(&self) -> Outcome {
+        if !self.skipped.is_empty() {
+            terminal::say(&self.to_string());
+        }
+        self.worst()
+    }
+
     pub(crate) fn worst(&self) -> Outcome {
         [Outcome::Failed, Outcome::Differs]
             .into_iter()
@@ -165,11 +179,10 @@ impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [fine, failed, unreadable] = self.files;
         write!(f, "{fine} ok, {failed} failed")?;
-        let others = [(unreadable, "unreadable"), (self.skipped, "skipped as not RIFF")];
-        others
-            .iter()
-            .filter(|(count, _)| *count > 0)
-            .try_for_each(|(count, what)| write!(f, ", {count} {what}"))
+        if unreadable > 0 {
+            write!(f, ", {unreadable} unreadable")?;
+        }
+        self.skipped.fmt(f)
     }
 }
 

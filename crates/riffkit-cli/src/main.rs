@@ -4,10 +4,14 @@ mod batch;
 mod commands;
 mod context;
 mod interrupt;
+mod likeness;
 mod many;
 mod output;
+mod overwrite_guard;
+mod places;
+mod plan;
 mod saving;
-mod slips;
+mod search;
 mod terminal;
 
 use std::process::ExitCode;
@@ -116,10 +120,20 @@ fn run(command: Command, context: &Context) -> anyhow::Result<Outcome> {
     .map(|()| Outcome::Fine)
 }
 
+/// clap quotes arguments as they are, in many places, so it is given escaped ones to fail on.
+fn usage_error(error: clap::Error) -> clap::Error {
+    let words = std::env::args_os().map(|word| terminal::shown(word.as_ref()));
+    Arguments::try_parse_from(words)
+        .err()
+        .unwrap_or_else(|| clap::Error::new(error.kind()).with_cmd(&Arguments::command()))
+}
+
 fn main() -> ExitCode {
-    let Arguments { command, context } = Arguments::parse();
+    let Arguments { command, context } =
+        Arguments::try_parse().unwrap_or_else(|error| usage_error(error).exit());
     interrupt::clean_up_first();
     let outcome = run(command, &context).unwrap_or_else(|error| {
+        // Only a command that streams one result ends here, and it has no verdict to lose.
         if terminal::is_closed_pipe(&error) {
             return Outcome::Fine;
         }

@@ -8,15 +8,13 @@ use anyhow::{Result, bail};
 use riffkit::{Conversion, Document, Tree};
 
 use crate::context::{Context, about, is_dash, is_stream};
-use crate::slips::{self, Output};
+use crate::overwrite_guard::{self, Output};
+use crate::places::is_descriptor;
 use crate::terminal::{self, Progress};
 
 /// Whether `path` is written to as it is, and not replaced. A descriptor may lead to a regular file that the shell has opened.
 pub(crate) fn is_shared(path: &Path) -> bool {
-    is_stream(path)
-        || ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
-            .iter()
-            .any(|prefix| path.starts_with(prefix))
+    is_stream(path) || is_descriptor(path)
 }
 
 /// Standard output, a pipe or a device, if that is what `path` is.
@@ -78,7 +76,7 @@ pub(crate) enum Source {
 
 impl Source {
     pub(crate) fn open(context: &Context, input: &Path, output: &Path) -> Result<Self> {
-        slips::guard(context, input, output, Output::Version)?;
+        overwrite_guard::guard(context, input, output, Output::Version)?;
         Ok(if is_stream(input) || is_shared(output) {
             Self::Stream(context.open(input)?.into())
         } else {

@@ -9,8 +9,9 @@ use riffkit::{Conversion, FourCC, Tree, tags};
 
 use crate::Outcome;
 use crate::context::{Context, about, is_stream};
-use crate::many::{Done, Job, Selection};
+use crate::many::Done;
 use crate::output::Source;
+use crate::plan::{Job, Selection};
 use crate::terminal::{self, escaped};
 
 #[derive(clap::Args)]
@@ -54,7 +55,7 @@ impl Saving {
             false => Source::open(context, input, output)?,
         };
         about(input, change(source.tree()))?;
-        let done = Done { is_changed: source.tree().is_edited() || input != output, ..Done::default() };
+        let done = Done { is_changed: source.tree().is_edited() || !job.replaces_input(), ..Done::default() };
         match source {
             Source::Stream(_) if self.in_place && is_stream(input) => {
                 bail!("--in-place needs a regular file")

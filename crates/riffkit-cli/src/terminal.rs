@@ -85,6 +85,7 @@ fn as_command(remedy: Remedy) -> &'static str {
         Remedy::Join => "; run `riffkit convert --join`",
         Remedy::Justify => "; listen, and give --justify",
         Remedy::Force => "; give --force if they are of no value",
+        Remedy::Rename => "; rename it if its name is wrong, or convert it with another program",
         _ => "",
     }
 }
@@ -155,9 +156,36 @@ pub(crate) fn tell(file: &Path, findings: &[Finding]) {
     }
 }
 
-/// Lets `write` use a buffered standard output.
+/// Standard output, which takes everything once its reader has gone.
+struct Report {
+    out: io::StdoutLock<'static>,
+    is_closed: bool,
+}
+
+impl Report {
+    fn unless_closed(&mut self, call: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        match if self.is_closed { Ok(()) } else { call(&mut self.out) } {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
+            result => result?,
+        }
+        Ok(())
+    }
+}
+
+impl Write for Report {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.unless_closed(|out| out.write_all(bytes)).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.unless_closed(|out| out.flush())
+    }
+}
+
+/// Lets `write` use a buffered standard output. A closed pipe is no error here: that nobody reads the report must change
+/// neither what is done nor the exit status.
 pub(crate) fn print<T>(write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(Report { out: io::stdout().lock(), is_closed: false });
     let result = write(&mut out)?;
     out.flush()?;
     Ok(result)

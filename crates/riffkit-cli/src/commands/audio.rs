@@ -11,7 +11,7 @@ use riffkit_samples::{ByteOrder, Packing, Pcm};
 use super::{End, Header, To};
 use crate::context::{self, Context, FullReads, about, is_stream};
 use crate::output;
-use crate::slips::{self, Output};
+use crate::overwrite_guard::{self, Output};
 use crate::terminal::{self, Progress, shown};
 
 const BLOCK_SAMPLES: usize = 64 << 10;
@@ -62,7 +62,7 @@ pub(crate) struct Decode {
 
 impl Decode {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
-        slips::guard(context, &self.input, &self.output, Output::Other)?;
+        overwrite_guard::guard(context, &self.input, &self.output, Output::Other)?;
         if is_stream(&self.input) && !self.playlist {
             let reader = StreamReader::new(FullReads(context::reader(&self.input)?), context.options())
                 .and_then(Reader::from_stream);
@@ -165,7 +165,7 @@ fn parse_mask(text: &str) -> Result<Speakers, std::num::ParseIntError> {
 
 impl Encode {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
-        slips::guard(context, &self.input, &self.output, Output::Riff)?;
+        overwrite_guard::guard(context, &self.input, &self.output, Output::Riff)?;
         let (pcm, raw_encoding) = self.raw.layout();
         let mut spec = Spec::new(self.channels, self.rate, self.target.unwrap_or(raw_encoding));
         spec.speakers = self.speakers;
@@ -198,7 +198,7 @@ impl Encode {
             [] if !output::is_shared(&self.output)
                 && self.output.metadata().is_ok_and(|file| file.len() > 0) =>
             {
-                slips::refuse_wiping(context, &self.input, &shown(&self.output))?
+                overwrite_guard::refuse_wiping(context, &self.input, &shown(&self.output))?
             }
             [] => terminal::say(&format!("{} is empty, so there is no audio", shown(&self.input))),
             head if head.get(8..12) == Some(b"WAVE") => terminal::say(&format!(

@@ -12,8 +12,8 @@ use crate::Outcome;
 use crate::context::{self, Context, about};
 use crate::many::Done;
 use crate::output;
+use crate::overwrite_guard::{self, Output};
 use crate::saving::{Saving, Target};
-use crate::slips::{self, Output};
 use crate::terminal;
 
 /// Get, put or remove any chunk's bytes by path, or strip all metadata
@@ -75,7 +75,12 @@ impl Chunk {
                 let mut head = [0; 4];
                 let is_riff =
                     chunk.kind() == NodeKind::Form || chunk.read_at(0, &mut head).is_ok() && head == *b"RIFF";
-                slips::guard(context, &file, &output, if is_riff { Output::Riff } else { Output::Other })?;
+                overwrite_guard::guard(
+                    context,
+                    &file,
+                    &output,
+                    if is_riff { Output::Riff } else { Output::Other },
+                )?;
                 output::sequential(&output, Some(chunk.size()), |sink| Ok(chunk.extract(sink)?))
             }
             Self::Put { target, path, payload } => {
@@ -91,7 +96,7 @@ impl Chunk {
                 target.edit(context, |tree| {
                     match tree.find(&path).filter(|old| old.size() > 0) {
                         _ if !bytes.is_empty() => {}
-                        Some(old) => slips::refuse_wiping(context, &payload, &old.path())?,
+                        Some(old) => overwrite_guard::refuse_wiping(context, &payload, &old.path())?,
                         None => terminal::say(&format!(
                             "{} is empty, and so is the chunk",
                             terminal::shown(&payload)

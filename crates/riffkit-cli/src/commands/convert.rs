@@ -6,13 +6,15 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use riffkit::internal::methods::*;
 use riffkit::wave::Encoding;
-use riffkit::{Conversion, FourCC};
+use riffkit::{Conversion, FourCC, Severity};
 
 use super::{End, Header, To};
 use crate::Outcome;
 use crate::context::{Context, about};
-use crate::many::{Done, Job, Selection, identity};
+use crate::many::Done;
 use crate::output::{self, Source};
+use crate::overwrite_guard;
+use crate::plan::{Job, Selection};
 use crate::terminal::{self, escaped, shown};
 
 #[derive(clap::Args)]
@@ -58,7 +60,7 @@ impl Files {
                 about(output, job.make_way()).and_then(|()| source.write(conversion, input, output, len))?
             }
         }
-        Ok(Done { is_changed: true, text })
+        Ok(Done { is_changed: true, text, ..Done::default() })
     }
 }
 
@@ -102,6 +104,9 @@ impl Convert {
         .then_some(FourCC::new("WAVE"));
         self.files.selection(form)?.run(context, |job| {
             let mut source = self.files.open(context, job)?;
+            if self.join && !job.is_of_many {
+                overwrite_guard::guard_join(context, &job.input, source.tree(), &job.output)?;
+            }
             let len = self.target.is_none().then(|| source.tree().written_len());
             self.files.write(source, &conversion, job, len)
         })
@@ -129,8 +134,7 @@ impl Repair {
         let repairs = about(&job.input, riffkit::repair(source.tree()))?;
         let mut left = about(&job.input, source.tree().reread().and_then(|mended| riffkit::check(&mended)))?;
         let len = source.tree().written_len();
-        let is_needless =
-            job.is_of_many && repairs.is_empty() && identity(&job.input) == identity(&job.output);
+        let is_needless = job.is_of_many && repairs.is_empty() && job.replaces_input();
         let mut done = if is_needless {
             Done::default()
         } else {
@@ -149,6 +153,7 @@ impl Repair {
         } else {
             done.text = lines.map(|line| line + "\n").collect::<String>() + &done.text;
         }
+        done.is_still_damaged = left.iter().any(|finding| finding.severity() == Severity::Error);
         left.retain(riffkit::internal::is_damage);
         terminal::tell(&job.output, &left);
         Ok(done)

@@ -11,8 +11,8 @@ use serde_json::json;
 
 use crate::context::{self, Context, about, is_dash};
 use crate::output;
+use crate::overwrite_guard::{self, Output};
 use crate::saving::Target;
-use crate::slips::{self, Output};
 use crate::terminal::{self, escaped};
 
 pub(super) fn in_32_bits(frames: u64) -> Result<u32> {
@@ -144,7 +144,7 @@ impl Cue {
                     )?;
                     match imported.is_empty() {
                         true if replace && !markers.is_empty() => {
-                            slips::refuse_wiping(context, &labels, "the file's markers")?
+                            overwrite_guard::refuse_wiping(context, &labels, "the file's markers")?
                         }
                         true => terminal::say(&format!("{} has no labels", terminal::shown(&labels))),
                         false => {}
@@ -164,7 +164,7 @@ impl Cue {
             }
             Self::Export { file, labels, format } => {
                 let tree = context.open(&file)?;
-                slips::guard(context, &file, &labels, Output::Other)?;
+                overwrite_guard::guard(context, &file, &labels, Output::Other)?;
                 let markers = about(&file, wave::markers(&tree))?;
                 if markers.is_empty()
                     && !context.force
@@ -176,18 +176,19 @@ impl Cue {
                         terminal::shown(&labels)
                     );
                 }
-                if format.is_none() && slips::has_extension(&labels, &["csv"]) {
+                if format.is_none() && overwrite_guard::has_extension(&labels, &["csv"]) {
                     terminal::say(
                         "these are Audacity's labels; for a CSV list give --format reaper or audition",
                     );
                 }
-                let format =
-                    match format.or(slips::has_extension(&labels, &["cue"]).then_some(ListFormat::Cue)) {
-                        Some(ListFormat::Audacity) | None => MarkerFormat::Audacity,
-                        Some(ListFormat::Reaper) => MarkerFormat::Reaper,
-                        Some(ListFormat::Audition) => MarkerFormat::Audition,
-                        Some(ListFormat::Cue) => MarkerFormat::CueSheet,
-                    };
+                let format = match format
+                    .or(overwrite_guard::has_extension(&labels, &["cue"]).then_some(ListFormat::Cue))
+                {
+                    Some(ListFormat::Audacity) | None => MarkerFormat::Audacity,
+                    Some(ListFormat::Reaper) => MarkerFormat::Reaper,
+                    Some(ListFormat::Audition) => MarkerFormat::Audition,
+                    Some(ListFormat::Cue) => MarkerFormat::CueSheet,
+                };
                 let (clock, name) =
                     (about(&file, context.clock(&tree))?, file.file_name().unwrap_or_default());
                 let (text, losses) =

@@ -9,8 +9,8 @@ use serde_json::json;
 
 use crate::context::{self, Context, about, is_stream};
 use crate::output;
+use crate::overwrite_guard::{self, Output};
 use crate::saving::Target;
-use crate::slips::{self, Output};
 use crate::terminal::{self, escaped};
 
 /// List, get, add or remove the elements of a bundle or other compound file
@@ -87,7 +87,12 @@ impl Element {
                     .find(|element| element.name.eq_ignore_ascii_case(&name))
                     .map(|it| &it.entry);
                 let is_riff = entry.is_some_and(|entry| code(entry.media_type).is_some());
-                slips::guard(context, &file, &output, if is_riff { Output::Riff } else { Output::Other })?;
+                overwrite_guard::guard(
+                    context,
+                    &file,
+                    &output,
+                    if is_riff { Output::Riff } else { Output::Other },
+                )?;
                 if let Some(method) = entry.and_then(|entry| code(entry.compression)) {
                     terminal::say(&format!("{name:?} is compressed by '{method}', and is written so"));
                 }

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 use riffkit::wave::{self, DigestState};
-use riffkit::{Finding, Severity, Value, codes};
+use riffkit::{Finding, Remedy, Severity, Value, codes};
 use serde_json::json;
 
 use crate::Outcome;
@@ -74,7 +74,7 @@ impl Info {
             }
             Ok((text, Outcome::Fine))
         })?;
-        Ok(tally.worst())
+        Ok(tally.close_listing())
     }
 }
 
@@ -100,6 +100,17 @@ impl Verify {
             Ok((line + "\n", outcome(identical)))
         })?;
         Ok(close(&self.paths, &tally))
+    }
+}
+
+/// The finding for a file that is named like a RIFF file, and is none.
+fn not_riff(error: &riffkit::Error) -> Finding {
+    let finding = Finding::located(codes::NOT_RIFF, "", Some(0), error.message());
+    match error.remedy() {
+        Remedy::Rename => {
+            finding.with_remedy(Remedy::Rename, "Rename it, or convert it with another program.")
+        }
+        _ => finding,
     }
 }
 
@@ -147,14 +158,7 @@ impl Check {
                     .fetch_add(u64::from(digest != Some("differs")), Relaxed);
                 self.report(name, &findings, digest)
             },
-            |name, error| {
-                self.report(
-                    name,
-                    &[Finding::located(codes::NOT_RIFF, "", Some(0), error.message())],
-                    self.md5.then_some("absent"),
-                )
-                .map(Some)
-            },
+            |name, error| self.report(name, &[not_riff(&error)], self.md5.then_some("absent")).map(Some),
         )?;
         if self.md5 && self.paths.are_many() {
             let [verified, absent] = digests.map(AtomicU64::into_inner);

@@ -1,6 +1,6 @@
 //! `tag export` and `tag import`.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::io::{IsTerminal, Write};
 use std::path::{Component, Path, PathBuf};
 
@@ -11,10 +11,11 @@ use riffkit::text::CodePage;
 use crate::Outcome;
 use crate::batch::{self, Subject};
 use crate::context::{self, Context, about, is_dash};
-use crate::many::{self, Done, Job, Run};
+use crate::many::{self, Done, Run};
 use crate::output;
+use crate::overwrite_guard::{self, Output};
+use crate::plan::{Destination, Job};
 use crate::saving::Saving;
-use crate::slips::{self, Output};
 use crate::terminal::{self, shown};
 
 /// How many bad rows are named.
@@ -33,13 +34,13 @@ pub(crate) struct Export {
 
 impl Export {
     pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
-        slips::guard(context, &self.paths[0], &self.output, Output::Other)?;
+        overwrite_guard::guard(context, &self.paths[0], &self.output, Output::Other)?;
         let mut files = Vec::new();
         let read = |Subject { name, tree, .. }: Subject<'_>| {
             let path = name.to_str().context("its name is not Unicode, so a sheet cannot hold it")?;
             Ok(((path.to_owned(), super::tag::list(context, name, tree)?), Outcome::Fine))
         };
-        let tally = batch::walk(
+        let mut tally = batch::walk(
             &self.paths,
             &context.options(),
             read,
@@ -50,8 +51,7 @@ impl Export {
             },
         )?;
         // Two rows for one file could not be imported.
-        let mut seen = std::collections::HashSet::new();
-        files.retain(|(path, _)| self.paths.len() == 1 || seen.insert(many::identity(path.as_ref())));
+        tally.drop_duplicates(&mut files, |(path, _)| path.as_ref());
         if is_dash(&self.output) && std::io::stdout().is_terminal() {
             let texts = files
                 .iter_mut()
@@ -62,7 +62,10 @@ impl Export {
         match tally.worst() {
             Outcome::Failed if files.is_empty() => {}
             _ if is_dash(&self.output) => terminal::print(write)?,
-            _ => output::sequential(&self.output, Some(0), write)?,
+            _ => match output::sequential(&self.output, Some(0), write) {
+                Err(error) if terminal::is_closed_pipe(&error) => {}
+                written => written?,
+            },
         }
         if batch::are_many(&self.paths) {
             terminal::say(&tally.to_string());
@@ -112,44 +115,25 @@ impl Import {
             Dates::Mdy => sheet::DateOrder::MonthFirst,
         });
         let rows = about(&self.sheet, sheet::read(context::reader(&self.sheet)?, &import))?;
-        let jobs: Vec<_> = rows.iter().map(|row| (row, self.job(row.path()))).collect();
-        let apply = |saving: &Saving, (row, job): &(&sheet::Row, Job)| {
-            saving.edit(context, job, |tree| Ok(row.apply(tree)?))
-        };
-
-        let (mut faults, mut first_rows) = (Vec::new(), HashMap::new());
-        for (row, job) in &jobs {
-            let places = [many::identity(&job.input), many::identity(&job.output)];
-            let mut earlier =
-                places.into_iter().map(|place| *first_rows.entry(place).or_insert(row.number()));
-            if let Some(first) = earlier.find(|&first| first != row.number()) {
-                faults.push(format!(
-                    "row {}: {} is the file of row {first} too",
-                    row.number(),
-                    shown(&job.input)
-                ));
-            }
-        }
-        let trial = Saving { in_place: self.saving.in_place, output: None, dry_run: true };
-        let check = |it: &(&sheet::Row, Job)| match it.1.input.is_file() {
-            true => apply(&trial, it).map_err(|error| terminal::explained(&error)),
-            false => Err(format!("{}: there is no such file", shown(&it.1.input))),
-        };
-        let mut is_changed = Vec::new();
+        let destination = Destination::new(self.saving.output.as_deref())?;
+        let jobs: Vec<_> = rows.iter().map(|row| self.job(destination, row.path())).collect();
+        let mut faults: BTreeMap<_, _> = destination
+            .clashes(context, &jobs, &[])
+            .into_iter()
+            .map(|(index, clash)| (rows[index].number(), format!("row {}: {clash}", rows[index].number())))
+            .collect();
+        let (jobs, mut is_changed): (Vec<_>, _) = (rows.iter().zip(&jobs).collect(), Vec::new());
         many::in_parallel(
             &jobs,
-            |it| (it.0.number(), check(it)),
+            |&(row, job)| (row.number(), self.rehearse(context, row, job)),
             |_, (number, result)| {
-                is_changed.push(result.as_ref().is_ok_and(|done| done.is_changed));
-                let place = format!("row {number}");
-                faults.extend(result.err().map(|fault| {
-                    if fault.contains(&format!("{place}, ")) { fault } else { format!("{place}: {fault}") }
-                }));
+                is_changed.push(result == Ok(true));
+                faults.extend(result.err().map(|fault| (number, fault)));
                 Ok(())
             },
         )?;
         if !faults.is_empty() {
-            faults.iter().take(SHOWN_FAULTS).for_each(|fault| terminal::say(fault));
+            faults.values().take(SHOWN_FAULTS).for_each(|fault| terminal::say(fault));
             let message =
                 anyhow!("{} of {} rows cannot be imported, so no file was written", faults.len(), rows.len());
             return about(&self.sheet, Err::<Outcome, _>(message));
@@ -157,23 +141,44 @@ impl Import {
         if rows.is_empty() {
             bail!("{}: the sheet has no rows below its heading", shown(&self.sheet));
         }
+        let jobs: Vec<_> = jobs.into_iter().zip(is_changed).collect();
+        if !self.saving.dry_run {
+            destination.confirm(
+                context,
+                jobs.iter().filter_map(|&((_, job), is_changed)| is_changed.then_some(job)),
+            )?;
+        }
         let mut run = Run::new(self.saving.dry_run);
-        let jobs: Vec<_> = jobs.iter().zip(is_changed).collect();
-        run.all(
-            &jobs,
-            |&(it, is_changed)| if is_changed { apply(&self.saving, it) } else { Ok(Done::default()) },
-        )?;
+        run.all(&jobs, |&((row, job), is_changed)| match is_changed {
+            true => self.saving.edit(context, job, |tree| Ok(row.apply(tree)?)),
+            false => Ok(Done::default()),
+        })?;
         Ok(run.close())
     }
 
-    fn job(&self, path: &str) -> Job {
+    /// Whether the row changes its file; or what is wrong, with the row's number.
+    fn rehearse(&self, context: &Context, row: &sheet::Row, job: &Job) -> Result<bool, String> {
+        let in_row = |fault: String| format!("row {}: {fault}", row.number());
+        if !job.input.is_file() {
+            return Err(in_row(format!("{}: there is no such file", shown(&job.input))));
+        }
+        let trial = Saving { in_place: self.saving.in_place, output: None, dry_run: true };
+        // The library names the row of a cell that it cannot apply.
+        let mut is_in_cell = false;
+        let done = trial.edit(context, job, |tree| Ok(row.apply(tree).inspect_err(|_| is_in_cell = true)?));
+        done.map(|done| done.is_changed).map_err(|error| {
+            let fault = terminal::explained(&error);
+            if is_in_cell { fault } else { in_row(fault) }
+        })
+    }
+
+    fn job(&self, destination: Destination<'_>, path: &str) -> Job {
         // The sheet may have been made on Windows.
         let names = [PathBuf::from(path), path.replace('\\', "/").into()];
         let beside = names.iter().map(|name| self.sheet.parent().unwrap_or(Path::new("")).join(name));
         let input = names.iter().cloned().chain(beside).find(|path| path.is_file()).unwrap_or(path.into());
         let within: PathBuf =
             names[1].components().filter(|part| matches!(part, Component::Normal(_))).collect();
-        let output = self.saving.output.as_ref().map_or(input.clone(), |folder| folder.join(within));
-        Job { input, output, is_of_many: true }
+        destination.job(&input, &within)
     }
 }

@@ -182,5 +182,5 @@ fn show(context: &Context, paths: &Paths) -> Result<Outcome> {
         }
         Ok((text, Outcome::Fine))
     })?;
-    Ok(tally.worst())
+    Ok(tally.close_listing())
 }

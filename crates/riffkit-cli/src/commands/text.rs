@@ -10,7 +10,7 @@ use riffkit::notation::{Generator, Notation, Schema};
 use super::To;
 use crate::context::{self, Context, about};
 use crate::output;
-use crate::slips::{self, Output};
+use crate::overwrite_guard::{self, Output};
 
 fn notation<'s>(context: &Context, schema: Option<&'s Schema>) -> Notation<'s> {
     schema.into_iter().fold(Notation::new().with_limits(*context.options().limits()), Notation::with_schema)
@@ -60,7 +60,7 @@ pub(crate) struct Build {
 impl Build {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
         let schema = self.schema.as_deref().map(context::schema).transpose()?;
-        slips::guard(context, &self.text, &self.output, Output::Riff)?;
+        overwrite_guard::guard(context, &self.text, &self.output, Output::Riff)?;
         let text = context::reader(&self.text)?;
         output::seekable(&self.output, |file| {
             about(&self.text, notation(context, schema.as_ref()).build(text, file)).map(drop)
@@ -96,7 +96,7 @@ pub(crate) struct Generate {
 
 impl Generate {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
-        slips::guard(context, &self.schema, &self.output, Output::Riff)?;
+        overwrite_guard::guard(context, &self.schema, &self.output, Output::Riff)?;
         let schema = context::schema(&self.schema)?;
         let generator = Generator::new(&schema)
             .with_options(context.options())

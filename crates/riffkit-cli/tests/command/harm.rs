@@ -2,12 +2,12 @@
 
 use pretty_assertions::assert_eq;
 
-use super::Folder;
+use super::{Folder, TAKE};
 
 impl Folder {
     /// What a command that ends with `status` says on standard error.
     #[track_caller]
-    fn said(&self, line: &str, status: i32) -> String {
+    pub(crate) fn said(&self, line: &str, status: i32) -> String {
         let (code, _, errors) = self.piped(line, &[]);
         assert_eq!(code, status, "{line}: {errors}");
         errors
@@ -117,4 +117,89 @@ fn a_report_never_lands_in_the_output() {
     let output = std::fs::File::create(folder.0.path().join("out.wav")).unwrap();
     assert!(folder.command("repair cut.wav /dev/stdout").stdout(output).output().unwrap().status.success());
     folder.run("check --strict out.wav", 0);
+}
+
+#[test]
+fn asking_to_join_two_files_does_not_replace_the_second() {
+    let folder = Folder::new();
+    folder.build("second.wav", &TAKE.replace("1 2 3 4", "5 6"));
+    let second = folder.read("second.wav");
+    assert!(folder.said("convert take.wav second.wav --join", 2).contains("--force"));
+    assert_eq!(folder.read("second.wav"), second);
+    folder.write("parts.wav", second.repeat(2));
+    for files in ["take.wav take.wav", "take.wav new.wav", "parts.wav new.wav", "take.wav second.wav --force"]
+    {
+        folder.run(&format!("convert {files} --join"), 0);
+    }
+}
+
+#[test]
+fn a_closed_pipe_changes_no_exit_status() {
+    let folder = Folder::new();
+    folder.write("cut.wav", &folder.read("take.wav")[..48]);
+    // The bad file comes long after the first line.
+    (0..300).for_each(|number| folder.write(&format!("all/{number}.wav"), folder.read("take.wav")));
+    folder.write("all/z.wav", folder.read("cut.wav"));
+    let mut cases = vec![
+        ("check take.wav", 0),
+        ("check cut.wav", 1),
+        ("check all", 1),
+        ("diff take.wav cut.wav", 1),
+        ("info all missing.wav", 2),
+        ("tag export take.wav missing.wav", 2),
+    ];
+    cases.extend(cfg!(unix).then_some(("tag export take.wav missing.wav -o /dev/stdout", 2)));
+    for (line, status) in cases {
+        let (_, writer) = std::io::pipe().unwrap();
+        let done = folder.command(line).stdout(writer).output().unwrap();
+        assert_eq!(done.status.code(), Some(status), "{line}");
+    }
+}
+
+#[test]
+fn a_file_of_another_format_is_not_taken_for_a_destroyed_one() {
+    let cases: [(&[u8], &str); 7] = [
+        (b"fLaC\0\0\0\x22", "Rename"),
+        (b"FORM\0\0\0\0AIFF", "Rename"),
+        (b"ID3\x03\0\0\0\0\0\x01x\xff\xfb\x90\0", "Rename"),
+        (b"", "Restore"),
+        (&[0; 100], "Restore"),
+        // Samples whose header is gone.
+        (b"\xff\xff\xfe\xff", "Restore"),
+        (b"version https://git-lfs", "Restore"),
+    ];
+    let folder = Folder::new();
+    for (bytes, advice) in cases {
+        folder.write("all/a.wav", bytes);
+        let report = folder.json("check --json all", 1).remove(0);
+        assert!(report["findings"][0]["advice"].as_str().unwrap().starts_with(advice), "{report}");
+        assert_eq!(folder.said("check all/a.wav", 2).contains("rename it"), advice == "Rename", "{report}");
+    }
+}
+
+#[test]
+fn a_usage_error_escapes_its_arguments() {
+    let folder = Folder::new();
+    for start in ["tree take.wav ", "tree take.wav --", "", "convert a b --as ", "convert a b --to "] {
+        let said = folder.said(&format!("{start}b\u{202e}\u{9b}2J\r.wav"), 2);
+        assert!(said.contains(r"\u{202e}") && !said.contains(['\u{202e}', '\u{9b}', '\r']), "{said:?}");
+    }
+}
+
+#[test]
+fn a_label_that_a_spreadsheet_would_run_gets_a_warning() {
+    for (text, format, is_run) in [
+        ("--label==1+1", "reaper", true),
+        ("--label=@SUM(A1)", "audition", true),
+        ("--note=+A1", "audition", true),
+        ("--note=+A1", "reaper", false),
+        ("--label=-3.5", "reaper", false),
+        ("--label=a=b", "reaper", false),
+        ("--label==1+1", "cue", false),
+    ] {
+        let folder = Folder::new();
+        folder.run(&format!("cue add take.wav 0 {text}"), 0);
+        let said = folder.said(&format!("cue export take.wav --format {format}"), 0);
+        assert_eq!(said.contains("[formula]"), is_run, "{text} as {format}");
+    }
 }

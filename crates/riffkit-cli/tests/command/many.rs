@@ -28,7 +28,12 @@ fn one_bad_file_does_not_stop_the_rest_and_a_count_closes_the_run() {
     let (status, _, said) = folder.piped("tag set in take.wav ./take.wav title=New", &[]);
     assert_eq!(
         (status, said.lines().last()),
-        (2, Some("riffkit: 3 written, 0 unchanged, 1 failed, 1 skipped as of another kind"))
+        (
+            2,
+            Some(
+                "riffkit: 3 written, 0 unchanged, 1 failed, 1 skipped as of another kind, 1 skipped as a duplicate"
+            )
+        )
     );
     assert_eq!(titles(&folder, "in/a.wav in/sub take.wav"), ["New"; 3]);
 }
@@ -178,4 +183,86 @@ fn importing_the_same_markers_again_is_mentioned() {
     let said = || folder.piped("cue import take.wav labels.txt", &[]).2;
     assert_eq!(said(), "");
     assert!(said().contains("had 1 of these markers"));
+}
+
+#[test]
+fn an_output_folder_inside_the_input_keeps_its_own_recordings() {
+    // One is shorter, and one differs only in its samples.
+    for samples in ["1 2", "4 -3 2 -1"] {
+        let folder = archive();
+        folder.build("in/sub/a.wav", &TAKE.replace("1 2 3 4", samples));
+        let before = folder.read("in/sub/a.wav");
+        assert!(folder.said("convert in in/sub --as s24", 2).contains("--force"));
+        assert_eq!(folder.read("in/sub/a.wav"), before);
+        assert!(
+            folder.said("convert in in/sub --as s24 --force", 0).contains("3 skipped in the output folder")
+        );
+        // Now it is an earlier result.
+        folder.run("convert in in/sub --as f32", 0);
+    }
+}
+
+#[cfg(unix)]
+fn link(folder: &Folder, name: &str, target: &str) {
+    let path = folder.0.path().join(name);
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    std::os::unix::fs::symlink(target, path).unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn links_in_the_output_folder_lead_to_no_loss() {
+    let cases = [
+        ("out/a.wav", "../in/a.wav", "through a link"),
+        ("out/sub", "../in/sub", "through a link"),
+        ("out/a.wav", "../in/sub/b.wav", "is an input too"),
+        ("out/a.wav", "sub/b.wav", "would both become"),
+    ];
+    for (name, target, reason) in cases {
+        let folder = archive();
+        link(&folder, name, target);
+        folder.write("in/tags.csv", "path,title\na.wav,New\nsub/b.wav,New\n");
+        for line in ["tag set in title=New -o out", "tag import in/tags.csv -o out"] {
+            assert!(folder.said(line, 2).contains(reason), "{line}: {name}");
+            assert_eq!(titles(&folder, "in"), ["Take"; 2]);
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn whatever_a_folder_run_leaves_out_is_counted() {
+    let folder = archive();
+    [("in/0.wav", "a.wav"), ("in/more", ".."), ("in/lost.wav", "gone.wav"), ("in/null", "/dev/null")]
+        .iter()
+        .for_each(|(name, target)| link(&folder, name, target));
+    let links = "1 skipped as a link to a folder, 1 skipped as a broken link, 1 skipped as a pipe or device";
+    for line in ["check in", "verify in", "info in", "tag list in"] {
+        let said = folder.said(line, 0);
+        assert!(said.ends_with(&format!("{links}\n")) && said.contains("in/lost.wav: "), "{line}: {said}");
+    }
+    for line in ["convert in out", "tag export in -o tags.csv"] {
+        assert!(folder.said(line, 0).ends_with(&format!("{links}, 1 skipped as a duplicate\n")), "{line}");
+    }
+    // Of a link and its file, the file is taken.
+    assert_eq!(folder.read("out/a.wav"), folder.read("in/a.wav"));
+    assert_eq!(folder.said("tag import tags.csv", 0), "riffkit: 0 written, 2 unchanged, 0 failed\n");
+}
+
+#[test]
+fn a_folder_repair_counts_the_files_that_still_fail() {
+    let folder = archive();
+    folder.build("in/no-format.wav", "RIFF('WAVE' data(1 2))");
+    folder.write("in/cut.wav", &folder.read("take.wav")[..48]);
+    assert!(folder.said("repair in out", 0).contains("0 failed, 1 still failing `check`"));
+    assert!(folder.said("check out", 1).contains("3 ok, 1 failed"));
+}
+
+#[test]
+fn a_bad_row_is_named_once_whatever_its_file_is_called() {
+    let folder = Folder::new();
+    folder.write("row 2, take.wav", "no audio");
+    folder.write("tags.csv", "path,date\n\"row 2, take.wav\",2024\ntake.wav,1/2/2024\n");
+    let said = folder.said("tag import tags.csv", 2);
+    assert!(said.starts_with("riffkit: row 2: ") && said.matches("row 3").count() == 1, "{said}");
 }

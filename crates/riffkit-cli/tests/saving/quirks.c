@@ -13,7 +13,16 @@
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
-static int has(const char *quirk) { return strstr(getenv("QUIRKS"), quirk) != NULL; }
+/* Leaves a folder in $QUIRKS_MET for each quirk that comes into play, so that a test can tell that it did. */
+static int has(const char *quirk) {
+    char trace[4096];
+    if (!strstr(getenv("QUIRKS"), quirk)) return 0;
+    if (getenv("QUIRKS_MET")) {
+        snprintf(trace, sizeof trace, "%s/%s", getenv("QUIRKS_MET"), quirk);
+        mkdir(trace, 0700);
+    }
+    return 1;
+}
 
 static int fail(int code) {
     errno = code;
@@ -42,7 +51,7 @@ int flock(int fd, int operation) {
 
 /* As on Windows: a shared lock bars all writing, and an exclusive one bars every other handle. */
 static int is_barred(int fd, int writes) {
-    if (!has("mandatory-locks") || !held.kind || inode(fd) != held.inode) return 0;
+    if (!held.kind || inode(fd) != held.inode || !has("mandatory-locks")) return 0;
     return held.kind == LOCK_SH ? writes : fd != held.fd;
 }
 
@@ -50,9 +59,30 @@ ssize_t read(int fd, void *bytes, size_t len) {
     return is_barred(fd, 0) ? fail(EACCES) : REAL(read)(fd, bytes, len);
 }
 
-ssize_t write(int fd, const void *bytes, size_t len) {
-    return is_barred(fd, 1) ? fail(EACCES) : REAL(write)(fd, bytes, len);
+ssize_t pread64(int fd, void *bytes, size_t len, off64_t at) {
+    return is_barred(fd, 0) ? fail(EACCES) : REAL(pread64)(fd, bytes, len, at);
 }
+
+/* Of the calls that change or sync a file, number $FAIL_AT fails, and on a dying disk so do all later ones. */
+static int is_failing(int fd) {
+    static int calls;
+    if (!getenv("FAIL_AT") || !inode(fd)) return 0;
+    int past = calls++ - atoi(getenv("FAIL_AT"));
+    return past == 0 || (past > 0 && has("dying-disk"));
+}
+
+ssize_t write(int fd, const void *bytes, size_t len) {
+    if (is_barred(fd, 1)) return fail(EACCES);
+    if (!is_failing(fd)) return REAL(write)(fd, bytes, len);
+    REAL(write)(fd, bytes, len / 2);
+    return fail(ENOSPC);
+}
+
+int ftruncate64(int fd, off64_t len) { return is_failing(fd) ? fail(ENOSPC) : REAL(ftruncate64)(fd, len); }
+
+int fsync(int fd) { return has("no-sync") ? fail(ENOTSUP) : is_failing(fd) ? fail(EIO) : REAL(fsync)(fd); }
+
+int fdatasync(int fd) { return fsync(fd); }
 
 ssize_t copy_file_range(int from, off64_t *start, int to, off64_t *at, size_t len, unsigned flags) {
     return is_barred(from, 0) ? fail(EACCES) : REAL(copy_file_range)(from, start, to, at, len, flags);

@@ -5,9 +5,10 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use riffkit::{ErrorKind, Options, Tree};
+use riffkit::{ErrorKind, Options, Tree, codes};
 
-use crate::context::{Context, is_dash};
+use crate::context::{Context, about, is_dash};
+use crate::places::{is_descriptor, is_same_file};
 use crate::terminal::{self, shown};
 use crate::{batch, output};
 
@@ -35,7 +36,7 @@ pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 /// Lets `kind` of output, made from `input`, be written to `path`.
 pub(crate) fn guard(context: &Context, input: &Path, path: &Path, kind: Output) -> Result<()> {
     if output::is_shared(path) {
-        return Ok(());
+        return guard_shared(input, path);
     }
     if has_extension(path, &OTHER_EXTENSIONS)
         && (kind != Output::Other || !has_extension(path, &["mp3", "png"]))
@@ -47,7 +48,7 @@ pub(crate) fn guard(context: &Context, input: &Path, path: &Path, kind: Output) 
     if context.force || path.metadata().map_or(true, |file| file.len() == 0 || file.is_dir()) {
         return Ok(());
     }
-    match (same_file::is_same_file(input, path).unwrap_or(false), kind) {
+    match (is_same_file(input, path), kind) {
         (true, Output::Version) => Ok(()),
         (true, _) => {
             bail!("{}: the output would replace its own source; give --force to do that", shown(path))
@@ -59,6 +60,33 @@ pub(crate) fn guard(context: &Context, input: &Path, path: &Path, kind: Output) 
         _ if terminal::is_holding() => Ok(()),
         _ => ask(&shown(path), is_dash(input)),
     }
+}
+
+/// A file behind a descriptor is added to, and not replaced, so no `--force` would make these two right.
+fn guard_shared(input: &Path, path: &Path) -> Result<()> {
+    if is_same_file(input, path) {
+        bail!("{}: the output would be written into its own source; name the file itself", shown(path));
+    }
+    if is_descriptor(path) && path.symlink_metadata().is_ok_and(|link| link.permissions().readonly()) {
+        bail!("{}: it is open only for reading", shown(path));
+    }
+    Ok(())
+}
+
+/// `convert A B --join` reads like a wish to join the two files, and would make B a copy of A.
+pub(crate) fn guard_join(context: &Context, input: &Path, tree: &Tree<'_>, path: &Path) -> Result<()> {
+    if context.force || output::is_shared(path) || is_same_file(input, path) || !is_riff(path) {
+        return Ok(());
+    }
+    let findings = about(input, riffkit::check(tree))?;
+    if !findings.iter().any(|finding| [codes::AUDIO_LEFT_OUT, codes::AUDIO_WRAPPED].contains(&finding.code)) {
+        bail!(
+            "{} has no parts to join, and would replace the recording {}; --join works within one file; give --force to replace it",
+            shown(input),
+            shown(path)
+        );
+    }
+    Ok(())
 }
 
 fn is_riff(path: &Path) -> bool {

@@ -14,7 +14,7 @@ form! {
         "anih" => Header,
         "rate" => Rates,
         "seq " => Sequence,
-        list "fram" { "icon" => Frame as Bulk }
+        list "fram" in "ACON" { "icon" => Frame as Bulk }
     } with AniRules
 }
 

@@ -35,6 +35,18 @@ macro_rules! wrappers {
     };
 }
 
+/// Tells recovery that these structs, each a table of rows, are whole only if no row is cut off.
+#[allow(unused_macros)]
+macro_rules! whole_rows {
+    ($field:ident: $($name:ident)*) => {$(
+        impl riffkit_container::internal::OptionalFields for $name {
+            fn lacks_fields(payload: &[u8], endian: binrw::Endian) -> bool {
+                <Self as riffkit_container::Payload>::decode(payload, endian).is_ok_and(|it| !it.$field.rest.is_empty())
+            }
+        }
+    )*};
+}
+
 /// Declares numbers whose values have names. Values without one are kept.
 macro_rules! coded {
     ($($(#[$attribute:meta])* pub struct $name:ident($raw:ty) { $($constant:ident = $value:literal $label:literal,)* })*) => {$(

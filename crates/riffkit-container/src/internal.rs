@@ -5,7 +5,9 @@ use std::io::{Read, Write};
 use std::ops::Range;
 
 pub use crate::ds64::{DS64_LEN, with_sizes};
-pub use crate::macros::{NoRules, Probe, WithArbitrary, WithFields, Without};
+pub use crate::macros::{
+    NoRules, OptionalFields, Probe, WithArbitrary, WithFields, WithOptionalFields, Without,
+};
 pub use crate::patch_writer::PatchWriter;
 pub use crate::payload::{AnyPayload, read_counted};
 pub use crate::policy::Verdict;
@@ -152,8 +154,9 @@ pub const fn bare_entry<T: Payload>(
     ids: &'static [FourCC],
     role: Role,
     applies: fn(Node<'_>) -> bool,
+    lacks_fields: fn(&[u8], Endian) -> bool,
 ) -> Entry {
-    Entry::bare::<T>(ids, role, applies)
+    Entry::bare::<T>(ids, role, applies, lacks_fields)
 }
 
 /// The condition of a line that has none.

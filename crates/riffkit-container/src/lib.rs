@@ -35,6 +35,7 @@ mod options;
 mod patch_writer;
 mod payload;
 mod policy;
+mod recover;
 mod remedy;
 mod rules;
 mod sniff;

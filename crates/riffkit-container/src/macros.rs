@@ -2,7 +2,7 @@ use std::any::Any;
 use std::marker::PhantomData;
 
 use crate::payload::AnyPayload;
-use crate::{Rules, Value};
+use crate::{Endian, Rules, Value};
 
 /// Declares a form: a unit struct that implements [`Form`](crate::Form), with its table.
 ///
@@ -30,6 +30,7 @@ use crate::{Rules, Value};
 ///
 /// - The chunks of the form's top level come first, then the lists. A `list` covers the chunks directly inside
 ///   a list of that type, at any depth; naming the form's own type there adds its top level.
+/// - `list "obj " in "GOBL" { ... }` also says where such a list stands. That helps to find the end of one with a wrong size.
 /// - IDs and types are patterns for [`FourCC::matches`](crate::FourCC::matches). The first match wins.
 /// - `as` gives a chunk a [`Role`](crate::Role).
 /// - `if` names a `fn(Node) -> bool` that chooses between entries for the same ID.
@@ -42,7 +43,7 @@ macro_rules! form {
         $(#[$attribute:meta])*
         $visibility:vis $name:ident = $($form:literal)|+ {
             $($($id:literal)|+ => $chunk:ident $(as $role:ident $(($head:expr))?)? $(if $when:ident)?),* $(,)?
-            $(list $($list:literal)|+ {
+            $(list $($list:literal)|+ $(in $($holder:literal)|+)? {
                 $($($inner_id:literal)|+ => $inner:ident
                     $(as $inner_role:ident $(($inner_head:expr))?)? $(if $inner_when:ident)?),* $(,)?
             } $(,)?)*
@@ -57,8 +58,8 @@ macro_rules! form {
                 stringify!($name),
                 const { &[$($crate::FourCC::new($form)),+] },
                 $crate::form!(@groups
-                    [[] $([[$($id)+] $chunk [$($role $(($head))?)?] [$($when)?]])*]
-                    $([[$($list)+] $([
+                    [[] [] $([[$($id)+] $chunk [$($role $(($head))?)?] [$($when)?]])*]
+                    $([[$($list)+] [$($($holder)+)?] $([
                         [$($inner_id)+] $inner [$($inner_role $(($inner_head))?)?] [$($inner_when)?]
                     ])*])*
                 ),
@@ -72,15 +73,17 @@ macro_rules! form {
             ($callback:path) => { $callback! { $name: $($chunk)* $($($inner)*)* } };
         }
     };
-    (@groups $([[$($list:literal)*] $([$($line:tt)+])*])+) => {
+    (@groups $([[$($list:literal)*] [$($holder:literal)*] $([$($line:tt)+])*])+) => {
         [
             const { &[$($crate::internal::Group(
                 const { &[$($crate::FourCC::new($list)),*] },
                 const { &[$($crate::form!(@entry $($line)+)),*] },
+                const { &[$($crate::FourCC::new($holder)),*] },
             )),+] },
             const { &[$($crate::internal::Group(
                 const { &[$($crate::FourCC::new($list)),*] },
                 const { &[$($crate::form!(@bare $($line)+)),*] },
+                const { &[$($crate::FourCC::new($holder)),*] },
             )),+] },
         ]
     };
@@ -89,7 +92,16 @@ macro_rules! form {
             const { &[$($crate::FourCC::new($id)),+] },
             $crate::form!(@role $($role)*),
             $crate::form!(@or [$($when)?] $crate::internal::always),
+            $crate::form!(@lacks_fields $chunk),
         )
+    };
+    (@lacks_fields $chunk:ident) => {
+        |payload, endian| {
+            #[allow(unused_imports)]
+            use $crate::internal::{WithOptionalFields as _, Without as _};
+            #[allow(clippy::needless_borrow)]
+            (&$crate::internal::Probe::<$chunk>::NEW).lacks_fields(payload, endian)
+        }
     };
     (@entry [$($id:literal)+] $chunk:ident [$($role:tt)*] [$($when:ident)?]) => {{
         #[allow(unused_imports)]
@@ -99,6 +111,7 @@ macro_rules! form {
             fields: |value| (&$crate::internal::Probe::<$chunk>::NEW).fields(value),
             arbitrary: |entropy| (&$crate::internal::Probe::<$chunk>::NEW).arbitrary(entropy),
             applies: $crate::form!(@or [$($when)?] $crate::internal::always),
+            lacks_fields: $crate::form!(@lacks_fields $chunk),
         };
         let role = $crate::form!(@role $($role)*);
         $crate::internal::entry::<$chunk>(stringify!($chunk), const { &[$($crate::FourCC::new($id)),+] }, role, hooks)
@@ -136,9 +149,32 @@ pub trait Without {
     fn arbitrary(&self, _: &[u8]) -> Option<Box<dyn AnyPayload>> {
         None
     }
+
+    /// A payload that decodes is whole.
+    fn lacks_fields(&self, _: &[u8], _: Endian) -> bool {
+        false
+    }
 }
 
 impl<T> Without for &Probe<T> {}
+
+/// A struct that also decodes from a payload that stops early.
+pub trait OptionalFields {
+    /// Whether the payload stops before fields that it needs or announces.
+    fn lacks_fields(payload: &[u8], endian: Endian) -> bool;
+}
+
+/// For structs that implement [`OptionalFields`].
+pub trait WithOptionalFields {
+    /// See [`OptionalFields::lacks_fields`].
+    fn lacks_fields(&self, payload: &[u8], endian: Endian) -> bool;
+}
+
+impl<T: OptionalFields> WithOptionalFields for Probe<T> {
+    fn lacks_fields(&self, payload: &[u8], endian: Endian) -> bool {
+        T::lacks_fields(payload, endian)
+    }
+}
 
 /// For structs that implement `Serialize`.
 pub trait WithFields {

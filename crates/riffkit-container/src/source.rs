@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::recover::ReadAt;
+
 const MIN_WINDOW: usize = 4096;
 const MAX_WINDOW: usize = 64 << 10;
 
@@ -285,41 +287,23 @@ pub(crate) enum Probe<'s> {
     Seekable(Seekable<'s>, Option<io::Error>),
 }
 
-impl Probe<'_> {
-    /// The bytes from `offset` on: at least `wanted`, unless the source ends first.
+impl ReadAt for &mut Probe<'_> {
     #[inline]
-    pub(crate) fn peek(&mut self, offset: u64, wanted: usize) -> &[u8] {
+    fn peek(&mut self, offset: u64, wanted: usize) -> &[u8] {
         match self {
-            Self::Memory(bytes) => {
+            Probe::Memory(bytes) => {
                 usize::try_from(offset).ok().and_then(|at| bytes.get(at..)).unwrap_or_default()
             }
-            Self::Seekable(_, Some(_)) => &[],
-            Self::Seekable(seekable, failure) => seekable.peek(offset, wanted).unwrap_or_else(|error| {
+            Probe::Seekable(_, Some(_)) => &[],
+            Probe::Seekable(seekable, failure) => seekable.peek(offset, wanted).unwrap_or_else(|error| {
                 *failure = Some(error);
                 &[]
             }),
         }
     }
+}
 
-    /// Exactly the range, unless the source ends first.
-    pub(crate) fn slice(&mut self, offset: u64, len: usize) -> &[u8] {
-        let bytes = self.peek(offset, len);
-        &bytes[..bytes.len().min(len)]
-    }
-
-    /// The offset of the first byte in `from..to` that `wanted` accepts.
-    pub(crate) fn position(&mut self, mut from: u64, to: u64, wanted: impl Fn(u8) -> bool) -> Option<u64> {
-        while from < to {
-            let bytes = self.peek(from, 1);
-            let bytes = &bytes[..(bytes.len() as u64).min(to - from) as usize];
-            if let Some(index) = bytes.iter().position(|&byte| wanted(byte)) {
-                return Some(from + index as u64);
-            }
-            from = if bytes.is_empty() { to } else { from + bytes.len() as u64 };
-        }
-        None
-    }
-
+impl Probe<'_> {
     pub(crate) fn finish(self) -> io::Result<()> {
         match self {
             Self::Seekable(_, Some(error)) => Err(error),

@@ -23,9 +23,9 @@ pub struct Table {
     special: IdFilter,
 }
 
-/// The entries for some list types; for none, those at the form's top level.
+/// Some list types, their entries, and the lists that they stand in, if the table says. With no types, it is the top level.
 #[derive(Debug)]
-pub struct Group(pub &'static [FourCC], pub &'static [Entry]);
+pub struct Group(pub &'static [FourCC], pub &'static [Entry], pub &'static [FourCC]);
 
 impl Table {
     pub(crate) const fn new(
@@ -71,7 +71,9 @@ impl Table {
 
     /// Every entry, with the list types that it may stand in; none means the form's top level.
     pub fn entries(&self) -> impl Iterator<Item = (&'static [FourCC], &'static Entry)> + use<> {
-        self.groups.iter().flat_map(|&Group(lists, entries)| entries.iter().map(move |entry| (lists, entry)))
+        self.groups
+            .iter()
+            .flat_map(|&Group(lists, entries, _)| entries.iter().map(move |entry| (lists, entry)))
     }
 
     /// The walker's filter for the IDs that have a role in walking.
@@ -90,6 +92,18 @@ impl Table {
 
     pub(crate) fn covers(&self, form: FourCC) -> bool {
         self.form_types.iter().any(|&pattern| form.matches(pattern))
+    }
+
+    /// The lists that one of this type stands in; none if the table does not say.
+    pub(crate) fn holders_of(&self, list: FourCC) -> impl Iterator<Item = FourCC> + use<> {
+        let groups =
+            self.groups.iter().filter(move |group| group.0.iter().any(|&pattern| list.matches(pattern)));
+        groups.flat_map(|group| group.2).copied()
+    }
+
+    /// Whether it has a line for just this list type, and not only for any.
+    pub(crate) fn names_list(&self, list: FourCC) -> bool {
+        self.groups.iter().any(|group| group.0.contains(&list))
     }
 
     pub(crate) fn entries_in(&self, scope: Scope) -> impl Iterator<Item = &'static Entry> + use<> {
@@ -137,6 +151,8 @@ pub struct Hooks {
     pub arbitrary: fn(&[u8]) -> Option<Box<dyn AnyPayload>>,
     /// Chooses between entries for one ID.
     pub applies: fn(Node<'_>) -> bool,
+    /// Needs [`OptionalFields`](crate::internal::OptionalFields).
+    pub lacks_fields: fn(&[u8], Endian) -> bool,
 }
 
 type Decoded = Result<Box<dyn AnyPayload>>;
@@ -169,16 +185,17 @@ impl Entry {
         ids: &'static [FourCC],
         role: Role,
         applies: fn(Node<'_>) -> bool,
+        lacks_fields: fn(&[u8], Endian) -> bool,
     ) -> Self {
         const BLANK: Entry = Entry::new::<()>(
             "",
             &[],
             Role::Fields,
-            Hooks { fields: |_| None, arbitrary: |_| None, applies: |_| true },
+            Hooks { fields: |_| None, arbitrary: |_| None, applies: |_| true, lacks_fields: |_, _| false },
         );
         let decode =
             |bytes: &[u8], endian| T::decode(bytes, endian).map(|_| Box::new(()) as Box<dyn AnyPayload>);
-        let hooks = Hooks { applies, ..BLANK.hooks };
+        let hooks = Hooks { applies, lacks_fields, ..BLANK.hooks };
         Self { ids, filter: IdFilter::of(ids), role, type_id: TypeId::of::<T>, decode, hooks, ..BLANK }
     }
 
@@ -204,6 +221,11 @@ impl Entry {
 
     pub(crate) fn decode_any(&self, payload: &[u8], endian: Endian) -> Result<Box<dyn AnyPayload>> {
         (self.decode)(payload, endian)
+    }
+
+    /// Whether a payload decodes, and has all the fields that it announces.
+    pub(crate) fn is_whole(&self, payload: &[u8], endian: Endian) -> bool {
+        self.decode_any(payload, endian).is_ok() && !(self.hooks.lacks_fields)(payload, endian)
     }
 
     pub(crate) fn arbitrary(&self, entropy: &[u8]) -> Option<Box<dyn AnyPayload>> {

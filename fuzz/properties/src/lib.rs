@@ -1,6 +1,7 @@
 //! What the fuzz targets assert, as plain functions that `cargo test` runs too.
 
 mod audio;
+pub mod damage;
 mod edits;
 pub mod harm;
 mod metadata;
@@ -9,6 +10,7 @@ mod text;
 use std::sync::LazyLock;
 
 pub use audio::{decode, repair};
+pub use damage::damage;
 pub use edits::{crashes, edits};
 pub use harm::harm;
 pub use metadata::{guano, id3, ixml, marker_list, sheet};
@@ -57,6 +59,7 @@ pub const TARGETS: &[Target] = &[
     ("crashes", Input::Entropy, crashes),
     ("repair", Input::File, repair),
     ("harm", Input::Entropy, harm),
+    ("damage", Input::Entropy, damage),
 ];
 
 /// Law 1.

@@ -61,4 +61,4 @@ macro_rules! targets {
     };
 }
 
-targets!(bytes inspect payloads trees notation schema generate id3 ixml guano sheet marker_list print_build decode edits crashes repair harm);
+targets!(bytes inspect payloads trees notation schema generate id3 ixml guano sheet marker_list print_build decode edits crashes repair harm damage);

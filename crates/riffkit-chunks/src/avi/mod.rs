@@ -33,10 +33,12 @@ form! {
     pub Avi = "AVI " | "AVIX" {
         "idx1" => LegacyIndex,
         "_PMX" => Xmp,
-        list "hdrl" { "avih" => MainHeader }
+        list "hdrl" in "AVI " { "avih" => MainHeader }
         list "hdrl" | "AVI " { "IDIT" => DigitizationTime }
-        list "odml" { "dmlh" => ExtendedHeader }
-        list "strl" {
+        list "odml" in "hdrl" { "dmlh" => ExtendedHeader }
+        list "movi" in "AVI " | "AVIX" {}
+        list "rec " in "movi" {}
+        list "strl" in "hdrl" {
             "strh" => StreamHeader,
             "strf" => BitmapInfo if is_in_video_stream,
             "strf" => Format if is_in_audio_stream,
@@ -63,6 +65,8 @@ wrappers! {
     /// `IDIT`: when it was recorded.
     pub struct DigitizationTime { text: Text }
 }
+
+whole_rows!(entries: LegacyIndex);
 
 fn stream_type(chunk: Node<'_>) -> Option<FourCC> {
     let mut stream_type = FourCC::default();

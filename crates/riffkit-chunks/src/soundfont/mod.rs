@@ -16,9 +16,9 @@ pub use tables::{Generator, Instrument, Modulator, ModulatorSource, Preset, Samp
 form! {
     /// A bank of sampled instruments.
     pub SoundFont = "sfbk" {
-        list "INFO" { "ifil" | "iver" => Version }
-        list "sdta" { "smpl" => Samples as Bulk, "sm24" => LowSampleBytes as Bulk }
-        list "pdta" {
+        list "INFO" in "sfbk" { "ifil" | "iver" => Version }
+        list "sdta" in "sfbk" { "smpl" => Samples as Bulk, "sm24" => LowSampleBytes as Bulk }
+        list "pdta" in "sfbk" {
             "phdr" => Presets,
             "pbag" => PresetZones,
             "pmod" => PresetModulators,
@@ -59,6 +59,9 @@ wrappers! {
     /// `shdr`.
     pub struct SampleHeaders { rows: Records<SampleHeader> }
 }
+
+whole_rows!(rows: Presets PresetZones PresetModulators PresetGenerators Instruments InstrumentZones);
+whole_rows!(rows: InstrumentModulators InstrumentGenerators SampleHeaders);
 
 structs! {
     /// `ifil`, the version of the format, or `iver`, that of the sample ROM.

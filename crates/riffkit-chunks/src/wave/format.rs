@@ -2,8 +2,8 @@ use std::io::Cursor;
 
 use binrw::{BinRead, BinResult, BinWrite, binrw};
 use modular_bitfield::specifiers::B14;
-use riffkit_container::Bytes;
-use riffkit_container::internal::read_counted;
+use riffkit_container::internal::{OptionalFields, read_counted};
+use riffkit_container::{Bytes, Payload};
 
 use super::FormatTag;
 use crate::field::{FixedBytes, Guid, optional, unwritable};
@@ -67,6 +67,17 @@ impl Format {
         match &self.parameters {
             Some(Parameters::Extensible(extensible)) => Some(extensible),
             _ => None,
+        }
+    }
+}
+
+impl OptionalFields for Format {
+    fn lacks_fields(payload: &[u8], endian: binrw::Endian) -> bool {
+        let Ok(format) = Self::decode(payload, endian) else { return true };
+        let may_stop = [FormatTag::PCM, FormatTag::FLOAT].contains(&format.tag);
+        match format.extension_size {
+            Some(size) => payload.len() < 18 + usize::from(size),
+            None => payload.len() != 16 || !may_stop,
         }
     }
 }

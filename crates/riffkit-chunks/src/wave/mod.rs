@@ -64,8 +64,8 @@ form! {
         "wsmp" => WaveSample if has_usual_sample_header,
         "dpds" => PacketTable,
         list "WAVE" | "wavl" { "data" => SampleData as OpenEnded }
-        list "wavl" { "slnt" => Silence }
-        list "adtl" { "labl" => Label, "note" => Note, "ltxt" => LabeledText, "file" => EmbeddedFile }
+        list "wavl" in "WAVE" { "slnt" => Silence }
+        list "adtl" in "WAVE" { "labl" => Label, "note" => Note, "ltxt" => LabeledText, "file" => EmbeddedFile }
     } with rules::WaveRules
 }
 
@@ -151,6 +151,8 @@ structs! {
         pub rest: Bytes,
     }
 }
+
+whole_rows!(peaks: Peaks);
 
 /// The EBU's chunks store 64 bits as two words, the low one first in either byte order.
 fn from_words([low, high]: [u32; 2]) -> u64 {

@@ -5,11 +5,9 @@
 //! that is too little.
 
 mod sound;
-mod tail;
 mod verdict;
 
 pub(crate) use sound::{MIN_LOST_AUDIO, Texture, WINDOW, is_other_file, texture};
-pub(crate) use tail::{FORM_HEAD, TailSearch, find_form};
 pub use verdict::Verdict;
 
 /// Whether a size is one that programs write when they cannot know the length yet: just under or over 2 GiB (sox,

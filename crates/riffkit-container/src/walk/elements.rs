@@ -3,70 +3,74 @@
 
 use std::ops::Range;
 
-use super::{Frame, Walker};
+use super::{Frame, Walker, outer_verdict};
+use crate::recover::ReadAt;
 use crate::{Container, Result};
 
 impl Walker<'_, '_> {
     /// Walks the children of a nest from `first`, and returns where it really ends.
-    pub(super) fn nest(&mut self, first: u64, frame: &Frame, parent: &Frame) -> Result<u64> {
-        let Some(mut ranges) = self.listed_ranges(frame, parent) else { return self.children(first, frame) };
+    pub(super) fn nest(&mut self, first: u64, frame: Frame, parent: &Frame) -> Result<u64> {
+        let Some(mut ranges) = self.listed_ranges(&frame, parent) else { return self.children(first, frame) };
         self.slots[frame.slot].seals = true;
-        let is_cut_off = parent.outer.is_none()
-            && frame.soft == self.len
-            && frame.declared_end > self.len
-            && !frame.is_unfilled;
-        if !frame.trusted && !is_cut_off {
+        let is_cut_off = parent.list.outer.is_none()
+            && frame.list.soft == self.recovery.len
+            && frame.list.declared_end > self.recovery.len
+            && !frame.list.is_unfilled;
+        if !frame.list.is_trusted && !is_cut_off {
             return self.children(first, frame);
         }
-        let up_to = |end| Frame { declared_end: end, soft: end, hard: end, trusted: true, ..*frame };
+        let up_to = |end| Frame { list: frame.list.up_to(end), ..frame };
         let mut at = first;
         ranges.sort_by_key(|range| range.start);
         for range in ranges {
-            let [start, end] = [range.start, range.end].map(|offset| (first + offset).min(frame.soft));
+            let [start, end] = [range.start, range.end].map(|offset| (first + offset).min(frame.list.soft));
             if (at..end).contains(&start) {
-                self.children(at, &up_to(start))?;
-                at = self.element(start, &up_to(end))?;
+                self.children(at, up_to(start))?;
+                at = self.element(start, up_to(end))?;
             }
         }
-        self.children(at, &up_to(frame.soft))
+        self.children(at, up_to(frame.list.soft))
     }
 
     /// A RIFF file is a nested form. All else is loose bytes, whatever chunks it may seem to hold. So is RF64, since a nested
     /// form has no `ds64`.
-    fn element(&mut self, mut at: u64, frame: &Frame) -> Result<u64> {
+    fn element(&mut self, mut at: u64, mut frame: Frame) -> Result<u64> {
         let is_form = |id| Container::from_id(id).is_some_and(|own| !own.is_64_bit());
-        if let Some(form) =
-            self.header(at, frame.hard).filter(|it| self.container.opens_form(it.id) && is_form(it.id))
+        if let Some(form) = self
+            .recovery
+            .header(at, frame.list.hard)
+            .filter(|it| self.recovery.container.opens_form(it.id) && is_form(it.id))
         {
             let index = self.slots.len() as u32;
             // Every rule must see the file that the element is, whatever follows it.
-            let outer = (self.len, self.promised_end);
-            (self.len, self.promised_end) = (frame.hard, form.end());
-            at = self.chunk(form, frame)?;
-            (self.len, self.promised_end) = outer;
+            let outer = (self.recovery.len, self.promised_end);
+            (self.recovery.len, self.promised_end) = (frame.list.hard, form.end());
+            self.recovery.forget();
+            at = self.chunk(form, &mut frame)?;
+            (self.recovery.len, self.promised_end) = outer;
             let slot = &mut self.slots[index];
-            slot.verdict = form.outer_verdict(slot.verdict, slot.size);
+            slot.verdict = outer_verdict(form, slot.verdict, slot.size);
         }
-        if at < frame.hard { self.loose(at..frame.hard, frame) } else { Ok(at) }
+        if at < frame.list.hard { self.loose(at..frame.list.hard, &frame) } else { Ok(at) }
     }
 
     /// Where the elements are in the group's payload; `None` if it is no group, or its form has no table.
     fn listed_ranges(&mut self, group: &Frame, form: &Frame) -> Option<Vec<Range<u64>>> {
         let directory =
-            self.options.tables_of(form.scope.form).find_map(|table| table.rules()?.directory())?;
-        (directory.group == group.scope.list).then_some(())?;
+            self.options.tables_of(form.list.scope.form).find_map(|table| table.rules()?.directory())?;
+        (directory.group == group.list.scope.list).then_some(())?;
         let mut at = self.slots[form.slot].offset + 12;
         loop {
             // The budget keeps a form of many groups linear.
-            self.search_budget = self.search_budget.checked_sub(8)?;
-            let header = self.header(at, form.hard)?;
+            self.recovery.spend(8)?;
+            let header = self.recovery.header(at, form.list.hard)?;
             if header.id == directory.table {
-                let len = header.size.min(form.hard - header.start()).min(self.search_budget);
+                let len = header.size.min(form.list.hard - header.start());
                 let len = len.min(self.options.limits().chunk_bytes);
-                self.search_budget -= len;
+                self.recovery.spend(len)?;
                 return Some((directory.ranges)(
-                    self.probe.slice(header.start(), len as usize),
-                    self.container.endian(),
+                    self.recovery.source.slice(header.start(), len as usize),
+                    self.recovery.container.endian(),
                 ));
             }
             at = header.end() + header.size % 2;

@@ -122,7 +122,11 @@ fn a_list_whose_size_is_in_doubt_ends_where_its_neighbours_begin() {
     let items = |declared, more: &[u8]| sized("LIST", declared, &body("itms", &[&chunk("item", b"1"), more]));
     assert_read(
         &riff(&[&items(0, &chunk("priv", b"")), &size()]),
-        "DEMO:46[itms:22!size-placeholder[item:1 priv:0] size:4]",
+        "DEMO:46[itms:14!size-placeholder[item:1] priv:0 size:4]",
+    );
+    assert_read(
+        &riff(&[&items(0, &[chunk("priv", b""), chunk("item", b"2")].concat()), &size()]),
+        "DEMO:56[itms:32!size-placeholder[item:1 priv:0 item:1] size:4]",
     );
     assert_read(&riff(&[&items(16, b""), &size()]), "DEMO:38[itms:14!size-too-large[item:1] size:4]");
     assert_read(

@@ -167,13 +167,13 @@ fn samples_that_look_like_filler_or_a_tag_stay_audio() {
 
 #[test]
 fn damage_that_a_repair_uncovers_is_repaired_too() {
-    // A mangled bundle, in which a tag comes to light only after the first round.
-    let file = std::fs::read(crate::support::repository().join("fuzz/regressions/repair/cca951fe")).unwrap();
+    // A mangled film, in which packets come to light only after the first round.
+    let file = std::fs::read(crate::support::repository().join("fuzz/regressions/repair/a308575e")).unwrap();
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("bundle"), file).unwrap();
-    let mut document = riffkit::open(folder.path().join("bundle")).unwrap();
+    std::fs::write(folder.path().join("film"), file).unwrap();
+    let mut document = riffkit::open(folder.path().join("film")).unwrap();
     let last = riffkit::repair(&mut document).unwrap().pop().unwrap().finding;
-    assert_eq!((last.code.name(), last.offset), ("text-unterminated", None));
+    assert_eq!((last.code.name(), last.offset), ("index-incomplete", None));
     assert!(document.save_in_place().is_err());
     document.save().unwrap();
     assert_eq!(riffkit::repair(&mut document).unwrap(), []);

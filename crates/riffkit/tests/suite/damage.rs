@@ -70,10 +70,10 @@ fn two_faults_together_are_both_found() {
         ("RIFF('WAVE' data(0C*3) 238C*33)", "WAVE:49[data:37!size-too-small]"),
         // The form's size ends exactly where the unknown chunk does, which shows that it is one.
         ("RIFF('WAVE' data() priv(0C*1)~#)", "WAVE:21[data:0 priv:1!pad-missing]"),
-        // Each size passes what is there. Neither is truncated, as the form's size never promised that much.
+        // The size passes what is there. It is not truncated, as the form's size never promised that much.
         (
-            "RIFF('WAVE' data[2]()) data[33]()",
-            "WAVE:20!form-size[data:0!size-too-large data:0!size-too-large]",
+            "RIFF('WAVE' data[2]()) fact[33]()",
+            "WAVE:20!form-size[data:0!size-too-large fact:0!size-too-large]",
         ),
         // `slnt` means nothing outside `wavl`, and only with those bytes does `fact` decode.
         ("RIFF('WAVE' fact[1]() slnt(0C*3))", "WAVE:24[fact:12!size-too-small]"),
@@ -86,16 +86,18 @@ fn two_faults_together_are_both_found() {
         // A ds64 of zeros says nothing, so the 32-bit sizes are judged.
         ("RF64('WAVE' ds64(0Q 0Q 0Q 0L) data[4]())", "WAVE:48!ds64-mismatch[ds64:28 data:0!size-too-large]"),
         // The form's size promised room for the chunk, so the file was cut, and what looks like a header is payload.
-        ("RIFF[65559]('WAVE' priv[16]() data(0C*1))", "WAVE:22!truncated[priv:10!truncated]"),
+        ("RIFF[65559]('WAVE' priv[20]() fact(1L) 7)", "WAVE:26!truncated[priv:14!truncated]"),
+        // But a known chunk that ends just where the file does shows that the size is wrong.
+        ("RIFF[65559]('WAVE' priv[16]() data(0C*1))", "WAVE:22!truncated[priv:0!size-too-large data:1]"),
         // A form's header shows that the audio is empty. Its frame is WAVE's business, and its inside is not.
         (
             "RIFF('WAVE' data() RIFF[20]('NEST') 238C*2)",
             "WAVE:26[data:0 NEST:6!size-too-large[:2!foreign-layout]]",
         ),
-        // A frame with no size ends at a chunk that reaches past the form's size.
+        // A frame with no size takes in a list that the table has no place for.
         (
             "RIFF[30]('WEBP' ANMF[0](0C*16 RIFF('NEST')))",
-            "WEBP:40!size-too-small[ANMF:16!size-placeholder NEST:4]",
+            "WEBP:40!size-too-small[ANMF:28!size-placeholder[NEST:4]]",
         ),
         // A list of tags is never taken for the child of a list whose size is in doubt.
         (
@@ -107,10 +109,10 @@ fn two_faults_together_are_both_found() {
             r#"RIFF('WAVE' data() data(238C*70001) priv[1]("text"Z))"#,
             "WAVE:70036[data:0 data:70001 priv:6!size-too-small]",
         ),
-        // A swallowed header is looked for in the first 64 KiB and the last 32 bytes, and this one is in neither.
+        // A swallowed header is found however far in it is.
         (
             "RIFF('WAVE' labl[99999](0C*40) 238C*65524 data(238C*2) 0C*34)",
-            "WAVE:65620[labl:65608!size-too-large]",
+            "WAVE:65620[labl:65564!size-too-large data:2 :34!zero-run]",
         ),
     ]);
 }

@@ -76,6 +76,10 @@ impl Faults {
         &mut self.0[index]
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -126,7 +130,8 @@ impl Faults {
     }
 }
 
-/// Implements `Rules::check` and `Rules::repair` with a function that gives a form's [`Faults`].
+/// Implements `Rules::check` and `Rules::repair` with a function that gives a form's [`Faults`]. The check
+/// covers the container too.
 #[allow(unused_macros)]
 macro_rules! check_and_repair {
     ($survey:path) => {
@@ -135,6 +140,7 @@ macro_rules! check_and_repair {
             form: riffkit_container::Node<'_>,
             findings: &mut Vec<riffkit_container::Finding>,
         ) -> riffkit_container::Result<()> {
+            findings.extend($crate::containers::container_fault(form));
             $survey(form).map(|faults| faults.report(findings))
         }
 

@@ -18,6 +18,7 @@ mod macros;
 mod checks;
 #[doc(hidden)]
 pub mod complete;
+mod containers;
 #[cfg_attr(not(feature = "all-forms"), allow(dead_code))]
 mod words;
 
@@ -106,5 +107,10 @@ pub mod codes {
             "The form's readers refuse a file with this chunk here.", "Remove it with `riffkit chunk remove`.";
         IGNORED_CHUNK = Warning "ignored-chunk",
             "A chunk has no effect here, and strict readers refuse it.", "Remove it with `riffkit chunk remove`.";
+        CONTAINER_UNSUPPORTED = Warning "container-unsupported",
+            "The form's readers do not take this container.", Convert "Run `riffkit convert --to riff`.";
+        SAMPLE_UNPLAYABLE = Warning "sample-unplayable",
+            "A SoundFont plays a sample whose rate is 0, or whose loop is backwards or outside it.",
+            "Correct the sample or its zone in a SoundFont editor.";
     }
 }

@@ -6,6 +6,7 @@ use riffkit_container::internal::read_counted;
 use riffkit_container::{Bytes, Finding, FourCC, Node, Result, Rules, Strip, Value, form};
 
 use crate::checks::{Faults, strip_common};
+use crate::containers::container_fault;
 use crate::field::{optional, write_after_optional};
 
 form! {
@@ -191,6 +192,7 @@ impl Rules for PalRules {
     }
 
     fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        findings.extend(container_fault(form));
         let mut faults = Faults::default();
         match (form.child(b"plth"), form.decode_child::<Header>()?) {
             (None, _) => faults.require(form, &[b"data"]),

@@ -2,9 +2,10 @@
 
 use binrw::binrw;
 use riffkit_container::internal::methods::*;
-use riffkit_container::{Bytes, FourCC, Node, Result, Rules, Strip, Value, form};
+use riffkit_container::{Bytes, Finding, FourCC, Node, Result, Rules, Strip, Value, form};
 
 use crate::common::BitmapInfo;
+use crate::containers::container_fault;
 use crate::field::{optional, write_after_optional};
 use crate::text::Text;
 
@@ -177,6 +178,11 @@ impl Rules for RdibRules {
                 _ => return Ok(Vec::new()),
             };
         Ok(vec![("width", width.into()), ("height", height.into()), ("bit_count", bit_count.into())])
+    }
+
+    fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        findings.extend(container_fault(form));
+        Ok(())
     }
 
     fn strip(&self, chunk: Node<'_>) -> Strip {

@@ -9,9 +9,11 @@ use super::table::{Layout, Origin};
 use super::{counts, stream_of};
 use crate::checks::{Faults, count_in, repairable};
 use crate::codes;
+use crate::containers::container_fault;
 use crate::words::Words;
 
 pub(super) fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+    findings.extend(container_fault(form));
     let film = Film::read(form)?;
     let (structure, counts) = (structure(&film), counts::survey(&film)?);
     let advise = |finding: Finding| {
@@ -38,7 +40,7 @@ pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Re
     if !findings.is_empty() && rebuild::is_possible(&film) {
         let plan = Rebuild::plan(&mut film)?;
         let action = if plan.lacks_key_frames {
-            "rebuilt the index, but could not tell this codec's key frames: seeking will decode from an earlier one"
+            "rebuilt the index, but could not tell all the key frames: seeking will decode from an earlier one"
         } else {
             "rebuilt the index"
         };

@@ -76,9 +76,8 @@ impl Stream<'_> {
         self.header.as_ref().is_some_and(|(_, header)| header.stream_type == kind)
     }
 
-    /// DV keeps pictures and sound in one stream.
     pub(super) fn has_pictures(&self) -> bool {
-        self.is("vids") || self.is("iavs")
+        self.header.as_ref().is_some_and(|(_, header)| header.has_pictures())
     }
 
     /// The bytes in one unit of its length, unless each packet is one.

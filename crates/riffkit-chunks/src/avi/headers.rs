@@ -140,6 +140,13 @@ structs! {
     }
 }
 
+impl StreamHeader {
+    /// DV keeps pictures and sound in one stream.
+    pub(super) fn has_pictures(&self) -> bool {
+        self.stream_type == "vids" || self.stream_type == "iavs"
+    }
+}
+
 coded! {
     /// See [`VideoProperties::format`].
     pub struct VideoFormat(u32) {

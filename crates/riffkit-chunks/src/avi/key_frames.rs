@@ -2,17 +2,24 @@
 
 use riffkit_container::{FourCC, Node, Result};
 
+use super::nal;
 use crate::common::BitmapInfo;
 use crate::words::Words;
 
 /// Room for the parameter sets and the encoder's notes that precede a picture's header.
 const HEAD: u64 = 4096;
 
+/// The longest MPEG-4 packet that holds no picture. DivX and Xvid pack two pictures into one packet, and follow it with
+/// such a stand-in, which may have the type of a key frame.
+const EMPTY_PLANE: u64 = 7;
+
 /// Video codecs, by how their packets mark a key frame.
 #[derive(Clone, Copy)]
 pub(super) enum Family {
     /// Every picture is one.
     Intra,
+    /// Uncompressed pictures of this many bytes. Writers also leave this tag on a codec that has none.
+    Bitmap(u64),
     Mpeg2,
     Mpeg4,
     /// Microsoft's variants of MPEG-4, versions 2 and 3.
@@ -28,7 +35,7 @@ pub(super) enum Family {
 #[rustfmt::skip]
 const FAMILIES: &[(Family, &[&str])] = &[
     (Family::Intra, &[
-        "\0\0\0\0", "\x03\0\0\0", "DIB ", "RGB ", "RAW ", "MJPG", "JPEG", "AVRN", "DMB1", "LJPG", "MJ2C", "MJP2",
+        "\x03\0\0\0", "DIB ", "RGB ", "RAW ", "MJPG", "JPEG", "AVRN", "DMB1", "LJPG", "MJ2C", "MJP2",
         "DVSD", "DVHD", "DVSL", "DV25", "DV50", "CDVC", "HFYU", "FFVH", "ULRG", "ULRA", "ULY0", "ULY2", "ULY4",
         "ULH0", "ULH2", "ULH4", "YUY2", "YUYV", "UYVY", "YVYU", "YV12", "YV16", "YV24", "I420", "IYUV", "NV12",
         "NV21", "Y800", "Y41P", "Y42B", "444P", "V210", "AVDN", "CFHD",
@@ -38,7 +45,7 @@ const FAMILIES: &[(Family, &[&str])] = &[
     (Family::MsMpeg4, &["MP42", "MP43", "DIV3", "DIV4", "WMV1"]),
     (Family::Wmv2, &["WMV2"]),
     (Family::H264, &["H264", "X264", "AVC1", "DAVC", "VSSH"]),
-    (Family::H265, &["H265", "X265", "HEVC"]),
+    (Family::H265, &["H265", "X265", "HEVC", "HEV1", "HVC1"]),
     (Family::Vp8, &["VP80"]),
     (Family::Cinepak, &["CVID"]),
 ];
@@ -47,6 +54,10 @@ impl Family {
     /// That of the video stream with this `strl`.
     pub(super) fn of(list: Node<'_>) -> Result<Self> {
         let Some(format) = list.decode_child::<BitmapInfo>()? else { return Ok(Self::Unknown) };
+        if format.compression == FourCC::default() {
+            let pixels = u64::from(format.width.unsigned_abs()) * u64::from(format.height.unsigned_abs());
+            return Ok(Self::Bitmap(pixels.saturating_mul(format.bit_count.into()) / 8));
+        }
         let is_codec = |name: &&str| format.compression.0.eq_ignore_ascii_case(name.as_bytes());
         Ok(FAMILIES
             .iter()
@@ -59,8 +70,12 @@ impl Family {
         match self {
             _ if packet.size() == 0 => return Ok(Some(false)),
             Self::Intra => return Ok(Some(true)),
+            Self::Bitmap(len) if packet.size() >= len => return Ok(Some(true)),
+            Self::Mpeg4 if packet.size() <= EMPTY_PLANE => return Ok(Some(false)),
             // `db` is an uncompressed picture, whatever the stream's codec.
-            Self::Unknown => return Ok(packet.id().matches(FourCC::new("##db")).then_some(true)),
+            Self::Bitmap(_) | Self::Unknown => {
+                return Ok(packet.id().matches(FourCC::new("##db")).then_some(true));
+            }
             _ => {}
         }
         let head = Words::head_of(packet, HEAD)?;
@@ -70,18 +85,12 @@ impl Family {
             Self::Mpeg4 => units.find(|unit| unit[0] == 0xB6).map(|plane| plane[1] >> 6 == 0),
             Self::MsMpeg4 => Some(first >> 6 == 0),
             Self::Wmv2 => Some(first >> 7 == 0),
-            Self::H264 => nal_headers(&head.bytes)
-                .map(|byte| byte & 31)
-                .find(|kind| (1..=5).contains(kind))
-                .map(|kind| kind == 5),
-            Self::H265 => nal_headers(&head.bytes)
-                .map(|byte| byte >> 1 & 63)
-                .find(|&kind| kind < 32)
-                .map(|kind| kind >= 16),
+            Self::H264 => nal::is_h264_key_frame(&head.bytes),
+            Self::H265 => nal::is_h265_key_frame(&head.bytes),
             Self::Vp8 => Some(first & 1 == 0),
             // The ID of the first strip.
             Self::Cinepak => head.bytes.get(10).map(|&strip| strip == 0x10),
-            Self::Intra | Self::Unknown => None,
+            Self::Intra | Self::Bitmap(_) | Self::Unknown => None,
         })
     }
 }
@@ -89,21 +98,4 @@ impl Family {
 /// The three bytes behind each start code.
 fn start_codes(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes.windows(6).filter_map(|window| window.strip_prefix(&[0, 0, 1]))
-}
-
-/// The first byte of each NAL unit, whether start codes or 32-bit lengths divide them.
-fn nal_headers(bytes: &[u8]) -> Box<dyn Iterator<Item = u8> + '_> {
-    if bytes.starts_with(&[0, 0, 0, 1]) || bytes.starts_with(&[0, 0, 1]) && !has_one_length(bytes) {
-        return Box::new(start_codes(bytes).map(|unit| unit[0]));
-    }
-    let next = |unit: &&'_ [u8]| -> Option<usize> {
-        (u32::from_be_bytes(*unit.first_chunk()?) as usize).checked_add(4)
-    };
-    let units = std::iter::successors(Some(bytes), move |unit| unit.get(next(unit)?..));
-    Box::new(units.filter_map(|unit| unit.get(4).copied()))
-}
-
-/// A length from 256 to 511 looks like a start code.
-fn has_one_length(bytes: &[u8]) -> bool {
-    bytes.first_chunk().is_some_and(|&length| u32::from_be_bytes(length) as usize + 4 == bytes.len())
 }

@@ -7,6 +7,7 @@ mod film;
 mod headers;
 mod index;
 mod key_frames;
+mod nal;
 mod rebuild;
 mod relocate;
 mod rules;

@@ -19,17 +19,17 @@ impl Rules for AviRules {
         let frames = extended.map_or(0, |extended| extended.total_frames).max(header.total_frames);
         let lists = || list.children().filter(|list| list.name() == "strl");
         let headers = lists().map(Node::decode_child::<StreamHeader>).collect::<Result<Vec<_>>>()?;
-        let video = headers.iter().flatten().find(|stream| stream.stream_type == "vids");
+        let video = headers.iter().flatten().find(|stream| stream.has_pictures());
         let frames = if frames == 0 { video.map_or(0, |video| video.length) } else { frames };
-        // Players take their timing from the streams, so writers may leave zeros in `avih`.
         let seconds = |stream: &StreamHeader| {
             let length = if Some(stream) == video && stream.length == 0 { frames } else { stream.length };
             f64::from(length) * f64::from(stream.scale) / f64::from(stream.rate)
         };
-        let duration = match f64::from(frames) * f64::from(header.microseconds_per_frame) / 1e6 {
-            0.0 => headers.iter().flatten().filter(|stream| stream.rate > 0).map(seconds).fold(0.0, f64::max),
-            stated => stated,
-        };
+        let is_usable = |seconds: &f64| seconds.is_normal();
+        let longest = || headers.iter().flatten().map(seconds).filter(is_usable).fold(0.0, f64::max);
+        // Players go by the stream. `avih` rounds each picture's time to a microsecond, or leaves it 0.
+        let stated = f64::from(frames) * f64::from(header.microseconds_per_frame) / 1e6;
+        let duration = video.map(seconds).into_iter().chain([stated]).find(is_usable).unwrap_or_else(longest);
         let picture = lists().find_map(|list| list.decode_child::<BitmapInfo>().transpose()).transpose()?;
         let (width, height) = match picture.filter(|_| header.width == 0 || header.height == 0) {
             Some(picture) => (picture.width.unsigned_abs(), picture.height.unsigned_abs()),

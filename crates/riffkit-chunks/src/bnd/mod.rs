@@ -14,6 +14,7 @@ use riffkit_container::{
 };
 
 use crate::checks::{Faults, typed_child};
+use crate::containers::container_fault;
 use crate::text::CodePage;
 
 /// The advice for an element that the group holds only in part.
@@ -69,6 +70,11 @@ impl Rules for BundleRules {
             .map(|contents| contents.entries.iter().filter(|it| it.is_live()).count());
         facts.extend(live.map(|count| ("elements", count.into())));
         Ok(facts)
+    }
+
+    fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        findings.extend(container_fault(form));
+        Ok(())
     }
 
     /// A member may be any file, and nothing pads it.

@@ -1,4 +1,4 @@
-//! Downloadable Sounds, levels 1 and 2. The wave pool uses WAVE's [`Format`] and [`SampleData`].
+//! Downloadable Sounds, levels 1 and 2. The wave pool uses WAVE's structs, such as [`Format`] and [`SampleData`].
 
 mod instrument;
 mod pool;
@@ -9,7 +9,7 @@ use riffkit_container::internal::read_counted;
 use riffkit_container::{Bytes, Node, form};
 
 use crate::field::Guid;
-use crate::wave::{Fact, Format, SampleData};
+use crate::wave::{CueTable, EmbeddedFile, Fact, Format, Label, LabeledText, Note, SampleData, Sampler};
 use crate::words::Words;
 pub use instrument::{
     Articulation, Bank, Connection, ConnectionDestination, ConnectionSource, InstrumentHeader, LinkOptions,
@@ -30,6 +30,8 @@ form! {
         list "rgn " | "rgn2" | "wave" { "wsmp" => WaveSample if has_five_word_header }
         list "lart" | "lar2" { "art1" | "art2" => Articulation if has_two_word_header }
         list "wave" { "fmt " => Format, "fact" => Fact, "data" => SampleData as Bulk }
+        list "wave" { "cue " => CueTable, "smpl" => Sampler }
+        list "adtl" { "labl" => Label, "note" => Note, "ltxt" => LabeledText, "file" => EmbeddedFile }
     } with rules::DlsRules
 }
 

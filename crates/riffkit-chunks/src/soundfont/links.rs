@@ -1,11 +1,12 @@
 //! The nine tables, each of whose rows owns a run of rows in the next.
 
-use riffkit_container::{Node, NodeKind, Result};
+use std::ops::Range;
 
-use super::{Generator, GeneratorKind, SampleHeader};
+use riffkit_container::{Node, NodeKind, Payload, Result};
+
+use super::{GeneratorKind, SampleHeader, playback};
 use crate::checks::Faults;
 use crate::codes::{CHUNK_LENGTH, INDEX_MISMATCH};
-use crate::field::Records;
 use crate::words::Words;
 
 pub(super) const NAMES: [&str; 9] = ["phdr", "pbag", "pmod", "pgen", "inst", "ibag", "imod", "igen", "shdr"];
@@ -13,15 +14,33 @@ const ROW_LENS: [usize; 9] = [38, 4, 10, 4, 22, 4, 10, 4, 46];
 
 const USE_AN_EDITOR: &str = "Restore the bank from another copy, or mend it in a SoundFont editor.";
 
-struct Table<'t> {
-    chunk: Node<'t>,
+pub(super) struct Table<'t> {
+    pub(super) chunk: Node<'t>,
     words: Words,
     row_len: usize,
 }
 
 impl Table<'_> {
-    fn rows(&self) -> usize {
+    pub(super) fn rows(&self) -> usize {
         self.words.bytes.len() / self.row_len
+    }
+
+    /// The rows of the next table that a row owns, by the index `at` bytes into it.
+    pub(super) fn owned_by(&self, row: usize, at: usize) -> Range<usize> {
+        let first = |row: usize| usize::from(self.words.u16(row * self.row_len + at));
+        first(row)..first(row + 1)
+    }
+
+    /// The kind and amount in these rows of `pgen` or `igen`.
+    pub(super) fn generators(&self, rows: Range<usize>) -> impl Iterator<Item = (GeneratorKind, u16)> {
+        let places = rows.map(|row| row * self.row_len);
+        places.map(|at| (GeneratorKind(self.words.u16(at)), self.words.u16(at + 2)))
+    }
+
+    /// A row of `shdr`.
+    pub(super) fn sample(&self, row: usize) -> Result<SampleHeader> {
+        let bytes = self.words.bytes.chunks(self.row_len).nth(row).unwrap_or_default();
+        SampleHeader::decode(bytes, self.chunk.tree().container().endian())
     }
 
     fn last_row(&self) -> &[u8] {
@@ -51,6 +70,7 @@ pub(super) fn survey(list: Node<'_>, sample_bytes: u64, faults: &mut Faults) -> 
         tables.extend(has_whole_rows(&table, faults).then_some(table));
     }
     let [phdr, pbag, pmod, pgen, inst, ibag, imod, igen, shdr] = &tables[..] else { return Ok(()) };
+    let known = faults.len();
     for (headers, first_zone, zones, generators, modulators) in
         [(phdr, 24, pbag, pgen, pmod), (inst, 20, ibag, igen, imod)]
     {
@@ -65,9 +85,14 @@ pub(super) fn survey(list: Node<'_>, sample_bytes: u64, faults: &mut Faults) -> 
             }
         }
     }
-    references(pgen, GeneratorKind::INSTRUMENT, inst, faults)?;
-    references(igen, GeneratorKind::SAMPLE, shdr, faults)?;
-    samples(shdr, sample_bytes, faults)
+    references(pgen, GeneratorKind::INSTRUMENT, inst, faults);
+    references(igen, GeneratorKind::SAMPLE, shdr, faults);
+    samples(shdr, sample_bytes, faults)?;
+    // Zones can be followed only through sound links.
+    if faults.len() == known {
+        playback::survey([pgen, inst, ibag, igen, shdr], sample_bytes / 2, faults)?;
+    }
+    Ok(())
 }
 
 fn has_whole_rows(table: &Table<'_>, faults: &mut Faults) -> bool {
@@ -94,10 +119,10 @@ fn column(table: &Table<'_>, at: usize) -> impl Iterator<Item = usize> {
 /// Whether the indexes at `at` in the rows of `owner` run forwards through all of `owned`. If both tables are known
 /// to be whole, the terminal index follows from them and can be mended.
 fn link(owner: &Table<'_>, at: usize, owned: &Table<'_>, are_whole: bool, faults: &mut Faults) -> bool {
-    let (indexes, rows, name) = (column(owner, at).collect::<Vec<_>>(), owned.rows(), owned.chunk.id());
-    let Some((&last, others)) = indexes.split_last() else { return true };
-    let first = indexes[0];
-    let message = if let Some(row) = indexes.windows(2).position(|two| two[0] > two[1]) {
+    let (indexes, rows, name) = (|| column(owner, at), owned.rows(), owned.chunk.id());
+    let (Some(first), Some(last)) = (indexes().next(), indexes().last()) else { return true };
+    let others = || indexes().take(owner.rows() - 1);
+    let message = if let Some(row) = indexes().zip(indexes().skip(1)).position(|(one, next)| one > next) {
         format!("row {} runs backwards in {name:?}", row + 1)
     } else if last - first + 1 == rows || (last - first == rows && owned.is_last_in_chain()) {
         return true;
@@ -108,10 +133,10 @@ fn link(owner: &Table<'_>, at: usize, owned: &Table<'_>, are_whole: bool, faults
     fault.advise(USE_AN_EDITOR);
     let end = rows.checked_sub(1).and_then(|end| u16::try_from(end).ok());
     let fits = |&end: &u16| {
-        first == 0 && others.is_sorted() && others.last().is_some_and(|&last| last <= end.into())
+        first == 0 && others().is_sorted() && others().last().is_some_and(|last| last <= end.into())
     };
     if let Some(end) = end.filter(|_| are_whole).filter(fits) {
-        let (chunk, place) = (owner.chunk.handle(), others.len() * owner.row_len + at);
+        let (chunk, place) = (owner.chunk.handle(), (owner.rows() - 1) * owner.row_len + at);
         fault.mend("corrected the terminal row", move |tree| {
             let mut words = Words::of(tree.node(chunk))?;
             words.set(place, end.to_le_bytes());
@@ -121,34 +146,24 @@ fn link(owner: &Table<'_>, at: usize, owned: &Table<'_>, are_whole: bool, faults
     false
 }
 
-fn references(
-    generators: &Table<'_>,
-    kind: GeneratorKind,
-    target: &Table<'_>,
-    faults: &mut Faults,
-) -> Result<()> {
-    let (rows, count) = (generators.chunk.decode::<Records<Generator>>()?.items, target.rows() - 1);
-    let index = |generator: &Generator| usize::from(generator.amount as u16);
-    if let Some(row) = rows.iter().position(|generator| generator.kind == kind && index(generator) >= count) {
-        let message = format!(
-            "row {row} names row {} of {:?}, which has {count}",
-            index(&rows[row]),
-            target.chunk.id()
-        );
+fn references(generators: &Table<'_>, kind: GeneratorKind, target: &Table<'_>, faults: &mut Faults) {
+    let count = target.rows() - 1;
+    let mut rows = generators.generators(0..generators.rows()).enumerate();
+    if let Some((row, (_, index))) = rows.find(|&(_, it)| it.0 == kind && usize::from(it.1) >= count) {
+        let message = format!("row {row} names row {index} of {:?}, which has {count}", target.chunk.id());
         faults.add(INDEX_MISMATCH, generators.chunk, message).advise(USE_AN_EDITOR);
     }
-    Ok(())
 }
 
 fn samples(headers: &Table<'_>, sample_bytes: u64, faults: &mut Faults) -> Result<()> {
-    let is_outside = |sample: &SampleHeader| {
+    for row in 0..headers.rows() - 1 {
+        let sample = headers.sample(row)?;
         let width = if sample.kind.compressed() { 1 } else { 2 };
-        !sample.kind.rom() && (sample.start > sample.end || u64::from(sample.end) * width > sample_bytes)
-    };
-    let rows = headers.chunk.decode::<Records<SampleHeader>>()?.items;
-    if let Some(row) = rows[..rows.len().saturating_sub(1)].iter().position(is_outside) {
-        let message = format!("the sample of row {row} is not within 'smpl'");
-        faults.add(INDEX_MISMATCH, headers.chunk, message).advise(USE_AN_EDITOR);
+        if !sample.kind.rom() && (sample.start > sample.end || u64::from(sample.end) * width > sample_bytes) {
+            let message = format!("the sample of row {row} is not within 'smpl'");
+            faults.add(INDEX_MISMATCH, headers.chunk, message).advise(USE_AN_EDITOR);
+            break;
+        }
     }
     Ok(())
 }

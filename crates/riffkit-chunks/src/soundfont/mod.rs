@@ -3,6 +3,7 @@
 mod generator;
 mod info;
 mod links;
+mod playback;
 mod rules;
 mod tables;
 

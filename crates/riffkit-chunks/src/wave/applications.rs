@@ -1,19 +1,29 @@
 //! The chunks of radios, synthesisers and games.
 
 use binrw::binrw;
-use riffkit_container::{Bytes, form};
+use riffkit_container::{Bytes, Finding, Node, Result, Rules, form};
 
 use super::{Format, SampleData};
+use crate::containers::container_fault;
 use crate::field::Records;
 use crate::text::Text;
 
 form! {
     /// Windows Media Audio for XAudio2. It has WAVE's chunks, and the audio is only carried.
-    pub Xwma = "XWMA" { "fmt " => Format, "dpds" => PacketTable, "data" => SampleData as Bulk }
+    pub Xwma = "XWMA" { "fmt " => Format, "dpds" => PacketTable, "data" => SampleData as Bulk } with XwmaRules
 }
 
 #[cfg(test)]
 riffkit_testkit::round_trip_tests!(Xwma);
+
+struct XwmaRules;
+
+impl Rules for XwmaRules {
+    fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        findings.extend(container_fault(form));
+        Ok(())
+    }
+}
 
 wrappers! {
     /// `dpds`: for each packet of xWMA, the bytes that all up to its end decode to.

@@ -260,9 +260,19 @@ fn a_summary_takes_from_the_streams_what_the_main_header_leaves_out() {
     };
     assert!(summary("0L*4 10L 0L*3 7L 0L", 0, 0).starts_with("width=64 height=48 frames=10 duration=4.0 "));
     assert!(summary("0L*4 10L 0L*3 7L 9L", 5, 0).starts_with("width=7 height=9 frames=10 duration=2.0 "));
-    assert!(summary("300000L 0L*3 10L 0L*5", 5, 0).contains(" duration=3.0 "));
     for (codec, name) in (0..).zip(["RGB", "RLE8", "RLE4", "RGB", "JPEG", "PNG"]) {
         assert!(summary("0L*10", 0, codec).contains(&format!("codec={name:?}")));
+    }
+}
+
+#[test]
+fn the_duration_is_the_video_streams_and_the_main_headers_only_if_that_has_no_rate() {
+    for (scale_and_rate, duration) in [("2L 5L", "2.0"), ("0L 5L", "3.0"), ("2L 0L", "3.0")] {
+        let summary = super::summary(&format!(
+            "RIFF('AVI' LIST('hdrl' avih(300000L 0L*3 10L 0L*9) LIST('strl' strh('auds' 0L*4 1L 1L 0L 9L 0L*5))
+               LIST('strl' strh('vids' 0L*4 {scale_and_rate} 0L 5L 0L*5))))"
+        ));
+        assert!(summary.contains(&format!(" duration={duration} ")), "{summary}");
     }
 }
 

@@ -112,12 +112,42 @@ fn an_index_that_sets_its_own_order_of_play_is_kept() {
     assert_left(&film("MJPG", [2, 0], "00dc(1) 00dc(2) 00dc(3)", Some(rows)), &["index-incomplete"]);
 }
 
+/// Whether the repair claims to know the key frames, and which packets it lists as such.
+fn rebuilt_key_frames(file: &[u8]) -> (bool, Vec<bool>) {
+    let mut tree = riffkit::parse(file).unwrap();
+    let is_told = !riffkit::repair(&mut tree).unwrap()[0].action.contains("could not tell");
+    let rows = tree.get::<LegacyIndex>().unwrap().entries.items;
+    (is_told, rows.iter().map(|row| row.flags.key_frame()).collect())
+}
+
+#[test]
+fn an_intra_picture_with_no_recovery_point_leaves_a_doubt() {
+    // The slice types 7 and 2.
+    for slice in ["88", "b0"] {
+        let file = film("H264", [2, 0], &format!("00dc(#00000001658800) 00dc(#0000000141{slice}00)"), None);
+        assert_eq!(rebuilt_key_frames(&file), (false, vec![true, false]));
+    }
+}
+
+#[test]
+fn a_packet_too_short_for_the_bitmap_that_it_should_be_leaves_a_doubt() {
+    let header = headers("", 16, [3, 0], "").replace("40L 0L*3 ''", "40L 2L -2L 1W 16W 0L");
+    let file = build(&format!("RIFF('AVI' {header} LIST('movi' 00dc(0C*8) 00dc(0C*7) 00dc(0C*8)))"));
+    assert_eq!(rebuilt_key_frames(&file), (false, vec![true, false, true]));
+}
+
 #[test]
 fn key_frames_are_told_from_the_packets_or_the_repair_says_that_they_are_not() {
     for (codec, key, delta) in [
         ("XVID", "#000001b0f5000001b61000", "#000001b65000"),
         ("H264", "#00000001674200000001658800", "#00000001419a00"),
         ("avc1", "#000000026742000000026588", "#00000002419a"),
+        // A recovery point: alone, and behind a message that has an escaped zero.
+        ("H264", "#00000001060601c48000000001418800", "#00000001060101068000000001419a00"),
+        ("avc1", "#0000000b060103000003010601c480000000024188", "#00000002419a"),
+        // The stand-in for a picture that was packed with the one before.
+        ("XVID", "#000001b61060000000", "#000001b6104f"),
+        ("hev1", "#000000012a0100", "#00000001020100"),
         ("HEVC", "#00000001400100000001260100", "#00000001020100"),
         ("mpg2", "#000001b3000000000100000f", "#000001000057"),
         ("MP43", "#1000", "#5000"),
@@ -127,10 +157,7 @@ fn key_frames_are_told_from_the_packets_or_the_repair_says_that_they_are_not() {
         ("ABCD", "1", "2"),
     ] {
         let file = film(codec, [4, 0], &format!("00dc({key}) 00dc({delta}) 00dc() 00dc({key})"), None);
-        let mut tree = riffkit::parse(&file).unwrap();
-        let is_told = !riffkit::repair(&mut tree).unwrap()[0].action.contains("could not tell");
-        let rows = tree.get::<LegacyIndex>().unwrap().entries.items;
-        let keys: Vec<_> = rows.iter().map(|row| row.flags.key_frame()).collect();
+        let (is_told, keys) = rebuilt_key_frames(&file);
         assert_eq!((is_told, keys), (codec != "ABCD", vec![true, false, false, is_told]), "{codec}");
     }
 }

@@ -82,3 +82,10 @@ fn a_table_is_typed_unless_its_header_is_longer_than_usual() {
     };
     assert_eq!(["ptbl(8L 0L)", "ptbl(12L 0L 0L)", "ptbl(13L 0L 0L)"].map(is_typed), [true, false, true]);
 }
+
+#[test]
+fn a_waves_markers_and_loops_are_typed() {
+    let labels = r#"LIST('adtl' labl(1L "a"Z) note(1L "b"Z) ltxt(1L 0L 'rgn' 0*4) file(1L 0L))"#;
+    let file = build(&format!("RIFF('DLS' LIST('wvpl' LIST('wave' smpl(0L*9) cue(1L 1L 0L*5) {labels})))"));
+    assert_eq!(riffkit::verify(&riffkit::parse(&file).unwrap(), &file[..]).unwrap().opaque, [""; 0]);
+}

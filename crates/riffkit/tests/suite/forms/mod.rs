@@ -14,7 +14,7 @@ mod webp;
 use pretty_assertions::assert_eq;
 use riffkit::{Severity, edit};
 
-use crate::support::{assert_same, build, edited, faults};
+use crate::support::{assert_same, build, edited, faults, reviewed};
 
 fn summary(text: &str) -> String {
     let summary = riffkit::summary(&riffkit::parse(&build(text)).unwrap()).unwrap().to_string();
@@ -221,4 +221,24 @@ fn an_extended_palette_needs_the_chunk_that_its_header_names() {
     let with =
         |chunk| faults(&build(&format!("RIFF('PAL' plth('yuvp') {chunk})"))).contains(&"missing-chunk");
     assert_eq!(["yuvp(0L)", "data(768, 0)"].map(with), [false, true]);
+}
+
+#[test]
+fn a_container_that_the_forms_readers_refuse_is_found_and_announced() {
+    use riffkit::Container::{Bw64, Rf64, Riff, Rifx};
+    const CODE: &str = "container-unsupported";
+    for (forms, refused) in [
+        ("WEBP AVI sfbk DLS ACON RMID XWMA", &[Rifx, Rf64, Bw64][..]),
+        ("PAL RDIB BND RMMP", &[Rf64, Bw64]),
+        ("WAVE DEMO", &[]),
+    ] {
+        for (form, to) in forms.split(' ').flat_map(|form| [Rifx, Rf64, Bw64].map(|to| (form, to))) {
+            let file = build(&format!("RIFF('{form}')"));
+            let (converted, notices) = reviewed(&file, |tree| riffkit::convert(tree, to)).unwrap();
+            let told = [faults(&converted).contains(&CODE), notices.contains(&CODE)];
+            assert_eq!(told, [refused.contains(&to); 2], "{form} as {to}");
+            let (back, notices) = reviewed(&converted, |tree| riffkit::convert(tree, Riff)).unwrap();
+            assert!(!faults(&back).contains(&CODE) && !notices.contains(&CODE), "{form} from {to}");
+        }
+    }
 }

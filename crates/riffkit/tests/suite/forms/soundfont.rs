@@ -9,7 +9,7 @@ use crate::support::{assert_same, build, edited, faults, quirk};
 /// One preset, instrument and sample. More tags go at `$`.
 const BANK: &str = r#"RIFF('sfbk' LIST('INFO' ifil(2 1) isng("EMU8000"Z) INAM("B"Z) $) LIST('sdta' smpl(0*8))
     LIST('pdta' phdr("p" 0C*37 "EOP" 0C*21 1 0L*3) pbag(0 0 1 0) pmod(0*5) pgen(41 0 0 0)
-      inst("i" 0C*21 "EOI" 0C*17 1) ibag(0 0 1 0) imod(0*5) igen(53 0 0 0) shdr("s" 0C*19 0L 8L 0C*18 0C*46)))"#;
+      inst("i" 0C*21 "EOI" 0C*17 1) ibag(0 0 1 0) imod(0*5) igen(53 0 0 0) shdr("s" 0C*19 0L 8L 0L 0L 8000L 0C*6 0C*46)))"#;
 
 fn bank(tags: &str) -> Vec<u8> {
     build(&BANK.replace('$', tags))
@@ -176,7 +176,7 @@ fn only_zeros_behind_whole_rows_are_cut_off() {
 
 #[test]
 fn a_sample_may_be_empty_but_not_backwards() {
-    let is_sound = |range| faults(&bank_with("0L 8L 0C*18", &format!("{range} 0C*18"))).is_empty();
+    let is_sound = |range| faults(&bank_with("0L 8L", range)).is_empty();
     assert_eq!(["4L 4L", "5L 4L"].map(is_sound), [true, false]);
 }
 
@@ -184,4 +184,55 @@ fn a_sample_may_be_empty_but_not_backwards() {
 fn zones_may_start_at_any_row_but_are_mended_only_from_the_first() {
     assert_left(&bank_with("pbag(0 0 1 0)", "pbag(1 0 2 0)"), &[]);
     assert_left(&bank_with("pbag(0 0 1 0)", "pbag(1 0 5 0)"), &["index-mismatch"]);
+}
+
+/// The faults of a bank whose instrument has these zones, and whose sample runs from frame 2 to 6 of 8.
+fn loop_faults(zones: &[&str], sample_loop: &str, kind: u16) -> Vec<&'static str> {
+    let mut bags = vec![0];
+    zones.iter().for_each(|zone| bags.push(bags[bags.len() - 1] + zone.split(' ').count() / 2));
+    let bags: String = bags.iter().map(|first| format!("{first} 0 ")).collect();
+    let text = BANK
+        .replace("17 1) ibag(0 0 1 0)", &format!("17 {}) ibag({bags})", zones.len()))
+        .replace("igen(53 0", &format!("igen({}", zones.join(" ")))
+        .replace("0L 8L 0L 0L 8000L 0C*6", &format!("2L 6L {sample_loop} 8000L 0L {kind}"));
+    faults(&build(&text.replace('$', "")))
+}
+
+#[test]
+fn a_loop_must_run_forwards_from_its_sample_and_end_in_the_data() {
+    let is_sound = |sample_loop| loop_faults(&["54 1 53 0"], sample_loop, 1).is_empty();
+    assert_eq!(["2L 6L", "3L 8L", "0L 0L"].map(is_sound), [true; 3]);
+    assert_eq!(["5L 3L", "1L 6L", "3L 9L"].map(is_sound), [false; 3]);
+    // A compressed sample counts from its own start, and neither its length nor a ROM's is known.
+    for kind in [17, 0x8001] {
+        assert_eq!(loop_faults(&["54 1 53 0"], "2L 900L", kind), [""; 0]);
+        assert_eq!(loop_faults(&["54 1 53 0"], "5L 3L", kind), ["sample-unplayable"]);
+    }
+    assert_eq!(loop_faults(&["54 1 53 0"], "0L 900L", 17), [""; 0]);
+}
+
+#[test]
+fn a_loop_counts_only_as_a_zone_plays_it() {
+    let is_found = |zones: &[&str]| loop_faults(zones, "5L 3L", 1) == ["sample-unplayable"];
+    for zones in [&["54 3 53 0"][..], &["54 1", "53 0"], &["53 0", "54 1 53 0", "54 1 53 0"]] {
+        assert!(is_found(zones), "{zones:?}");
+    }
+    for zones in [
+        &["54 2 53 0"][..],
+        &["54 1", "54 0 53 0"],
+        &["53 0 54 1"],
+        &["53 0", "54 1", "53 0"],
+        &["2 -3 54 1 53 0"],
+        &["3 3", "54 1 53 0"],
+    ] {
+        assert!(!is_found(zones), "{zones:?}");
+    }
+    assert_eq!(loop_faults(&["50 1 54 1 53 0"], "3L 5L", 1), ["sample-unplayable"]);
+}
+
+#[test]
+fn a_sample_that_a_preset_plays_needs_a_rate() {
+    assert_left(&bank_with("8000L", "0L"), &["sample-unplayable"]);
+    assert_left(&bank_with("8000L", "192000L"), &[]);
+    assert_left(&build(&BANK.replace("8000L", "0L").replace("pgen(41", "pgen(17").replace('$', "")), &[]);
 }

@@ -5,6 +5,7 @@ use std::io::{Read, Seek, SeekFrom, Write};
 
 use binrw::{BinRead, BinResult, BinWrite, Endian, binrw};
 use riffkit_container::Bytes;
+use riffkit_container::internal::push_row;
 
 use crate::macros::ordered;
 
@@ -112,7 +113,7 @@ impl<T: for<'a> BinRead<Args<'a> = ()>> BinRead for Records<T> {
         while let Ok(item) = T::read_options(reader, endian, ())
             && reader.stream_position()? > end
         {
-            items.push(item);
+            push_row(&mut items, item)?;
             end = reader.stream_position()?;
         }
         reader.seek(SeekFrom::Start(end))?;

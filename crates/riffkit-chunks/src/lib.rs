@@ -19,6 +19,8 @@ mod checks;
 #[doc(hidden)]
 pub mod complete;
 mod containers;
+#[doc(hidden)]
+pub mod rows;
 #[cfg_attr(not(feature = "all-forms"), allow(dead_code))]
 mod words;
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 pub use crate::ds64::{DS64_LEN, with_sizes};
 pub use crate::macros::{NoRules, Probe, WithArbitrary, WithFields, Without};
 pub use crate::patch_writer::PatchWriter;
-pub use crate::payload::{AnyPayload, read_counted};
+pub use crate::payload::{AnyPayload, push_row, read_counted};
 pub use crate::policy::Verdict;
 pub use crate::rules::Directory;
 pub use crate::sniff::declared_len;
@@ -60,6 +60,7 @@ offer! {
         fn with_line_and_column(self, line: u64, column: u64) -> Self = (self, line, column);
     }
     LimitsMethods for [] Limits {
+        fn require_rows(&self, count: u64) -> Result<()> = (self, count);
         fn reserve<T>(&self, count: u64) -> Result<Vec<T>> = (self, count);
         fn reserve_more<T>(&self, items: &mut Vec<T>, count: u64) -> Result<()> = (self, items, count);
     }

@@ -14,11 +14,18 @@ pub struct Limits {
     pub chunk_bytes: u64,
     /// How much a call that reads everything may return: 2 GiB.
     pub read_all_bytes: u64,
+    /// How many markers, loops or play segments a file may list, and how many rows an index may have to spare: 262,144.
+    pub rows: u32,
 }
 
 impl Limits {
-    const DEFAULT: Self =
-        Self { nesting: 64, chunks: 16_000_000, chunk_bytes: 256 << 20, read_all_bytes: 2 << 30 };
+    const DEFAULT: Self = Self {
+        nesting: 64,
+        chunks: 16_000_000,
+        chunk_bytes: 256 << 20,
+        read_all_bytes: 2 << 30,
+        rows: 1 << 18,
+    };
 
     #[inline]
     pub(crate) fn require(name: &str, wanted: u64, limit: impl Into<u64>) -> Result<()> {
@@ -27,6 +34,11 @@ impl Limits {
             return Ok(());
         }
         Err(Error::new(ErrorKind::Limit, format!("{wanted} is over the `{name}` limit of {limit}")))
+    }
+
+    /// Refuses more than [`rows`](Self::rows).
+    pub(crate) fn require_rows(&self, count: u64) -> Result<()> {
+        Self::require("rows", count, self.rows)
     }
 
     /// An empty vector with room for `count` items, if [`read_all_bytes`](Self::read_all_bytes) and memory allow.

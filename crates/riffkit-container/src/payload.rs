@@ -1,6 +1,6 @@
 use std::any::Any;
 use std::fmt;
-use std::io::{Cursor, Read, Seek, Write};
+use std::io::{self, Cursor, Read, Seek, Write};
 use std::ops::{Deref, DerefMut};
 
 use binrw::{BinRead, BinResult, BinWrite};
@@ -12,7 +12,7 @@ pub trait Payload: fmt::Debug + Send + Sync + Sized + 'static {
     /// Decodes all of `bytes`.
     ///
     /// # Errors
-    /// If they do not fit the layout, or some are left over.
+    /// If they do not fit the layout, or some are left over; [`ErrorKind::Limit`] if memory runs out.
     fn decode(bytes: &[u8], endian: Endian) -> Result<Self>;
 
     /// Encodes the value.
@@ -43,10 +43,32 @@ where
     }
 
     fn encode(&self, endian: Endian) -> Result<Vec<u8>> {
-        let mut cursor = Cursor::new(Vec::new());
-        self.write_options(&mut cursor, endian, ())
+        let mut buffer = Buffer(Cursor::new(Vec::new()));
+        self.write_options(&mut buffer, endian, ())
             .map_err(|error| explain(ErrorKind::InvalidInput, &error))?;
-        Ok(cursor.into_inner())
+        Ok(buffer.0.into_inner())
+    }
+}
+
+/// A sink that fails when memory runs out, where a `Vec` would abort.
+struct Buffer(Cursor<Vec<u8>>);
+
+impl Write for Buffer {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.get_mut().try_reserve(bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Buffer {
+    #[inline]
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
     }
 }
 
@@ -58,6 +80,12 @@ fn explain(kind: ErrorKind, error: &binrw::Error) -> Error {
         binrw::Error::Custom { pos, err } => (err.to_string(), *pos),
         binrw::Error::EnumErrors { pos, .. } | binrw::Error::NoVariantMatch { pos } => {
             ("none of its layouts fits".to_owned(), *pos)
+        }
+        binrw::Error::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => {
+            return Error::new(
+                ErrorKind::Limit,
+                "no memory for its fields, though the `chunk_bytes` limit allows them",
+            );
         }
         other => (other.to_string(), 0),
     };
@@ -84,9 +112,17 @@ where
 {
     let mut items = Vec::new();
     for _ in 0..count {
-        items.push(T::read_options(reader, endian, ())?);
+        push_row(&mut items, T::read_options(reader, endian, ())?)?;
     }
     Ok(items)
+}
+
+/// Adds a row to a table that is being read. It fails when memory runs out, where `push` would abort.
+#[inline]
+pub fn push_row<T>(rows: &mut Vec<T>, row: T) -> io::Result<()> {
+    rows.try_reserve(1)?;
+    rows.push(row);
+    Ok(())
 }
 
 /// All the bytes up to the end of a chunk. As a struct's last field, it keeps what the others do not cover.

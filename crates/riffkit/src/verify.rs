@@ -53,7 +53,10 @@ fn encodes_the_same(node: Node<'_>) -> Result<Option<bool>> {
     let (Some(entry), endian) = (node.entry(), node.tree().container().endian()) else { return Ok(None) };
     let same = |payload: &[u8]| {
         let value = entry.decode_any(payload, endian).ok()?;
-        Some(value.encode_any(endian).is_ok_and(|encoded| encoded == payload))
+        match value.encode_any(endian) {
+            Err(error) if error.kind() == ErrorKind::Limit => None,
+            encoded => Some(encoded.is_ok_and(|encoded| encoded == payload)),
+        }
     };
     let is_bulk = entry.role().is_bulk();
     // A struct that fits no bytes at all has no head, so any piece of a long payload is one too.

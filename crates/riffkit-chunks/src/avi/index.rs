@@ -1,6 +1,6 @@
 use binrw::{BinRead, BinResult, binrw};
 use modular_bitfield::specifiers::{B3, B4, B7, B12, B31};
-use riffkit_container::internal::read_counted;
+use riffkit_container::internal::{push_row, read_counted};
 use riffkit_container::{Bytes, FourCC};
 
 use crate::field::Records;
@@ -103,7 +103,11 @@ structs! {
 
 #[binrw::parser(reader, endian)]
 fn read_entries(count: u32, has_second_field: bool) -> BinResult<Vec<ChunkIndexEntry>> {
-    (0..count).map(|_| ChunkIndexEntry::read_options(reader, endian, (has_second_field,))).collect()
+    let mut entries = Vec::new();
+    for _ in 0..count {
+        push_row(&mut entries, ChunkIndexEntry::read_options(reader, endian, (has_second_field,))?)?;
+    }
+    Ok(entries)
 }
 
 coded! {

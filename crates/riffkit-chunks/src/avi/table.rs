@@ -3,6 +3,7 @@
 use riffkit_container::{FourCC, Node, NodeKind, Result};
 
 use super::{IndexFlags, IndexKind, PacketSize, packets_of, stream_of};
+use crate::rows::{count_rows, require_rows};
 use crate::words::Words;
 
 /// The length of an OpenDML index's header.
@@ -64,6 +65,19 @@ pub(super) struct Table<'t> {
     pub(super) rows: Vec<Row>,
 }
 
+/// How many rows the indexes of a form have so far, and how many its chunks account for.
+struct Room {
+    rows: u64,
+    expected: u64,
+}
+
+impl Room {
+    fn take(&mut self, index: Node<'_>, rows: u64) -> Result<()> {
+        self.rows += rows;
+        require_rows(index, self.rows.saturating_sub(self.expected))
+    }
+}
+
 /// Whether a chunk inside `form` is in no nested form.
 pub(super) fn is_own(form: Node<'_>, chunk: Node<'_>) -> bool {
     chunk.ancestors().find(|list| list.kind() == NodeKind::Form).map(Node::handle) == Some(form.handle())
@@ -123,7 +137,9 @@ impl<'t> Table<'t> {
             origins.extend(form.tree().form().offset().filter(|&start| start > 0).map(Origin::Form));
             origins.insert(0, Origin::File);
         }
-        let mut tables = Vec::new();
+        // A packet may have a row in each of the two kinds of index. Only the rows beyond those count as too many.
+        let (mut tables, mut room) =
+            (Vec::new(), Room { rows: 0, expected: 2 * form.descendants().count() as u64 });
         for chunk in form.descendants().filter(|chunk| chunk.kind() == NodeKind::Leaf) {
             let is_legacy = chunk.id() == "idx1" && chunk.parent() == Some(form);
             // In `INFO`, a chunk of such an ID is a tag.
@@ -131,7 +147,7 @@ impl<'t> Table<'t> {
             if !(is_legacy || (is_open_dml(chunk.id()) && is_own(form, chunk) && !is_in_tags)) {
                 continue;
             }
-            let Some(mut table) = Self::read(chunk, is_legacy)? else { continue };
+            let Some(mut table) = Self::read(chunk, is_legacy, &mut room)? else { continue };
             let mut origins = origins.clone();
             if let Some(movi) = movi.filter(|_| is_legacy) {
                 let is_small = table.rows.first().is_none_or(|row| row.distance < movi + 8);
@@ -150,14 +166,16 @@ impl<'t> Table<'t> {
         Ok(tables)
     }
 
-    fn read(chunk: Node<'t>, is_legacy: bool) -> Result<Option<Self>> {
-        let words = Words::of(chunk)?;
-        let (layout, places) = match open_dml_layout(&words) {
-            _ if is_legacy => (Layout::Legacy, words.rows(0, 16, u32::MAX)),
-            Some((layout, row_len)) => (layout, words.rows(HEAD, row_len, words.u32(4))),
+    fn read(chunk: Node<'t>, is_legacy: bool, room: &mut Room) -> Result<Option<Self>> {
+        let head = Words::head_of(chunk, HEAD as u64)?;
+        let (layout, start, row_len, count) = match open_dml_layout(&head) {
+            _ if is_legacy => (Layout::Legacy, 0, 16, u32::MAX),
+            Some((layout, row_len)) => (layout, HEAD, row_len, head.u32(4)),
             None => return Ok(None),
         };
-        let rows = places.map(|place| read_row(&words, layout, place)).collect();
+        room.take(chunk, count_rows(chunk, start as u64, row_len as u64, count))?;
+        let words = Words::of(chunk)?;
+        let rows = words.rows(start, row_len, count).map(|place| read_row(&words, layout, place)).collect();
         Ok(Some(Self { chunk, words, layout, origin: Origin::File, rows }))
     }
 

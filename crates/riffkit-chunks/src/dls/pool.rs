@@ -7,6 +7,7 @@ use riffkit_container::{Error, ErrorKind, Moves, Node, NodeHandle, NodeKind, Res
 
 use crate::checks::Faults;
 use crate::codes::INDEX_MISMATCH;
+use crate::rows::{count_rows, require_rows};
 use crate::words::Words;
 
 /// The header of `wvpl` and its type, which the offsets leave out.
@@ -29,9 +30,12 @@ impl<'t> Pool<'t> {
     pub(super) fn of(form: Node<'t>) -> Result<Option<Self>> {
         let table = form.child(b"ptbl").filter(|table| table.kind() == NodeKind::Leaf);
         let (Some(table), Some(list)) = (table, form.child(b"wvpl")) else { return Ok(None) };
+        let header = Words::head_of(table, 8)?;
+        let (head, count) = (header.u32(0), header.u32(4));
+        let spare = count_rows(table, head.into(), 4, count).saturating_sub(list.children().count() as u64);
+        require_rows(table, spare)?;
         let words = Words::of(table)?;
-        let (head, count) = (words.u32(0) as usize, words.u32(4));
-        let rows = words.rows(head, 4, count).collect();
+        let rows = words.rows(head as usize, 4, count).collect();
         Ok(list.offset().filter(|_| head >= 8).map(|start| Self { list, start, table, words, rows }))
     }
 

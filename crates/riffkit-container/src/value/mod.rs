@@ -33,6 +33,9 @@ pub enum Value {
     List(Vec<Value>),
     /// Fields in order.
     Record(Vec<(Cow<'static, str>, Value)>),
+    /// Stands for a list of this many items, which is over the default of [`Limits::rows`](crate::Limits::rows).
+    /// The chunk's struct has them all, in far less memory.
+    Omitted(u64),
 }
 
 impl Value {
@@ -108,6 +111,7 @@ impl fmt::Display for Value {
                 write!(f, "{} zero bytes", bytes.len())
             }
             Self::Bytes(bytes) => write!(f, "#{}... ({} bytes)", Hex(&bytes[..SHOWN_BYTES]), bytes.len()),
+            Self::Omitted(rows) => write!(f, "{rows} rows, which are over the `rows` limit"),
             Self::List(items) => {
                 f.write_str(&items.iter().map(Self::to_string).collect::<Vec<_>>().join("; "))
             }

@@ -6,6 +6,7 @@ use std::fmt;
 use serde::ser::{self, Serialize, SerializeStruct, Serializer};
 
 use super::{Hex, Value};
+use crate::Limits;
 
 const TEXT: &str = "riffkit::Text";
 const CODED: &str = "riffkit::Coded";
@@ -48,6 +49,7 @@ impl Serialize for Value {
             Self::String(text) => text.serialize(serializer),
             Self::Text(bytes) => serialize_text(bytes, String::from_utf8_lossy, serializer),
             Self::Bytes(bytes) => serializer.collect_str(&Hex(bytes)),
+            Self::Omitted(_) => serializer.collect_str(self),
             Self::List(items) => items.serialize(serializer),
             Self::Record(fields) => serializer.collect_map(fields.iter().map(|(name, value)| (name, value))),
         }
@@ -98,9 +100,17 @@ impl Serializer for Builder {
     }
 
     compound! {
-        serialize_seq(Option<usize>) serialize_map(Option<usize>) serialize_tuple(usize) serialize_tuple_struct(&'static str, usize)
+        serialize_map(Option<usize>) serialize_tuple(usize) serialize_tuple_struct(&'static str, usize)
         serialize_tuple_variant(&'static str, u32, &'static str, usize)
         serialize_struct_variant(&'static str, u32, &'static str, usize)
+    }
+
+    fn serialize_seq(self, len: Option<usize>) -> Result<Compound, fmt::Error> {
+        let len = len.unwrap_or(0);
+        Ok(match Limits::default().require_rows(len as u64) {
+            Ok(()) => Compound { items: Vec::with_capacity(len), ..Compound::default() },
+            Err(_) => Compound { omitted: Some(len as u64), ..Compound::default() },
+        })
     }
 
     fn is_human_readable(&self) -> bool {
@@ -152,14 +162,16 @@ impl Serializer for Builder {
         value.serialize(self)
     }
 
-    fn serialize_struct(self, name: &'static str, _: usize) -> Result<Compound, fmt::Error> {
-        Ok(Compound { is_coded: name == CODED, ..Compound::default() })
+    fn serialize_struct(self, name: &'static str, len: usize) -> Result<Compound, fmt::Error> {
+        Ok(Compound { is_coded: name == CODED, fields: Vec::with_capacity(len), ..Compound::default() })
     }
 }
 
 #[derive(Default)]
 struct Compound {
     is_coded: bool,
+    /// The length of a list that is too long to hold.
+    omitted: Option<u64>,
     items: Vec<Value>,
     fields: Vec<(Cow<'static, str>, Value)>,
 }
@@ -171,12 +183,14 @@ macro_rules! lists {
             type Error = fmt::Error;
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> fmt::Result {
-                self.items.push(value.serialize(Builder)?);
+                if self.omitted.is_none() {
+                    self.items.push(value.serialize(Builder)?);
+                }
                 Ok(())
             }
 
             fn end(self) -> Built {
-                Ok(Value::List(self.items))
+                Ok(self.omitted.map_or(Value::List(self.items), Value::Omitted))
             }
         }
     )*};

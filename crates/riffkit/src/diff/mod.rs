@@ -159,6 +159,8 @@ impl Differ {
             Err(error) if error.kind() != ErrorKind::Io => None,
             other => other?,
         };
+        // Rows that are left out can be compared only as bytes.
+        fields.take_if(|fields| fields.flatten().iter().any(|(_, value)| matches!(value, Value::Omitted(_))));
         let code_page = self.code_pages[side].for_chunk(node);
         fields
             .iter_mut()

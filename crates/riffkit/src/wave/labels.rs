@@ -2,29 +2,42 @@
 
 use std::io::Read;
 
+use riffkit_container::internal::methods::*;
+
 use super::Marker;
 use crate::text::CodePage;
-use crate::{Result, typed_text};
+use crate::{Limits, Result, typed_text};
 
 /// Reads a label file. It may be UTF-8 or UTF-16, or in `code_page` if that is given; it may have any line ends,
 /// decimal commas, blank lines and the lines of spectral selections.
 ///
 /// # Errors
-/// A `Syntax` error with its line, or a failure of the source.
+/// A `Syntax` error with its line, a `Limit` error for more labels than the default of [`Limits::rows`], or a failure of
+/// the source.
 pub fn import_labels(text: impl Read, sample_rate: u32, code_page: Option<CodePage>) -> Result<Vec<Marker>> {
     parse_labels(&typed_text::read(text, code_page)?, sample_rate)
 }
 
 pub(super) fn parse_labels(text: &str, sample_rate: u32) -> Result<Vec<Marker>> {
-    let mut markers = Vec::new();
-    for (index, line) in typed_text::lines(text).enumerate() {
-        let fail = |(column, message): (usize, String)| typed_text::fault(line, index, column, &message);
-        let content = line.trim_matches(|letter: char| letter.is_whitespace() || letter == '\x1a');
-        if !content.is_empty() && !content.starts_with('\\') {
-            markers.push(parse_line(line, sample_rate).map_err(fail)?);
-        }
-    }
-    Ok(markers)
+    let labelled = || typed_text::lines(text).enumerate().filter(|(_, line)| is_label(line));
+    require_list_within_limit(labelled())?;
+    let parse = |(index, line)| {
+        parse_line(line, sample_rate)
+            .map_err(|(column, message)| typed_text::fault(line, index, column, &message))
+    };
+    labelled().map(parse).collect()
+}
+
+/// Refuses a list of more markers than a file may have by default, and reads no further.
+pub(super) fn require_list_within_limit(markers: impl Iterator) -> Result<()> {
+    let limits = Limits::default();
+    limits.require_rows(markers.take(limits.rows as usize + 1).count() as u64)
+}
+
+/// A backslash starts the frequencies of a spectral selection.
+fn is_label(line: &str) -> bool {
+    let content = line.trim_matches(|letter: char| letter.is_whitespace() || letter == '\x1a');
+    !content.is_empty() && !content.starts_with('\\')
 }
 
 /// The marker, or the column and cause of a fault.

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::layout::Layout;
+use super::table_limits::require_tables_within_limit;
 use super::{SampleLoop, Sampler};
 use crate::{Node, Result, Tree, gate, invalid};
 
@@ -19,8 +20,9 @@ pub(crate) fn sampler_or_default(tree: &Tree<'_>) -> Result<Sampler> {
 /// The loops in `smpl`; none if there is no such chunk.
 ///
 /// # Errors
-/// If the source cannot be read, or `smpl` is malformed.
+/// If the source cannot be read, `smpl` is malformed, or a table is over [`Limits::rows`](crate::Limits::rows).
 pub fn loops(tree: &Tree<'_>) -> Result<Vec<SampleLoop>> {
+    require_tables_within_limit(tree.form())?;
     Ok(tree.form().child(b"smpl").map(Node::decode::<Sampler>).transpose()?.unwrap_or_default().loops)
 }
 

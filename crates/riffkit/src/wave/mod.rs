@@ -52,6 +52,7 @@ mod scale;
 mod shadowed;
 mod slots;
 mod spec;
+mod table_limits;
 mod tally;
 mod timeline;
 pub(crate) mod transcode;

@@ -17,6 +17,7 @@ mod harm;
 mod headers;
 mod joining;
 mod markers;
+mod memory;
 mod metadata;
 mod pipes;
 mod putting;

@@ -72,7 +72,8 @@ pub fn read(text: impl Read, import: &Import) -> Result<Vec<Row>> {
     let text = typed_text::read(text, import.code_page)?;
     let table = delimited::table(&text, |row| row.column(&PATH_HEADINGS).is_some())?;
     let no_path = || Error::new(ErrorKind::Syntax, "no row at the top of the sheet has the heading `path`");
-    let (top, rows) = table.ok_or_else(no_path)?;
+    let table = table.ok_or_else(no_path)?;
+    let (top, mut rows) = (&table.heading, Vec::with_capacity(table.count_rows()?));
     let path = PATH_HEADINGS.iter().find_map(|heading| top.column(&[heading])).ok_or_else(no_path)?;
     let has_samples = top.column(&["TimeReference"]).is_some();
     let mut columns: Vec<_> = top.cells().map(|heading| Column::new(heading, has_samples)).collect();
@@ -89,17 +90,17 @@ pub fn read(text: impl Read, import: &Import) -> Result<Vec<Row>> {
         ));
     }
     let heading = Arc::new(Heading { columns, path, import: *import });
-    let checked = rows.into_iter().map(|row| {
-        let row = Row { row, heading: heading.clone() };
+    for row in table.rows() {
+        let row = Row { row: row?, heading: heading.clone() };
         let is_stray = |(at, cell): (usize, &str)| !cell.trim().is_empty() && top.cell(at).trim().is_empty();
         let stray = row.row.cells().enumerate().position(is_stray);
         match stray {
-            Some(at) => Err(row.fault(at, &invalid("this column has no heading"))),
-            None if row.path().is_empty() => Err(row.fault(path, &invalid("it is empty"))),
-            None => Ok(row),
+            Some(at) => return Err(row.fault(at, &invalid("this column has no heading"))),
+            None if row.path().is_empty() => return Err(row.fault(path, &invalid("it is empty"))),
+            None => rows.push(row),
         }
-    });
-    checked.collect()
+    }
+    Ok(rows)
 }
 
 impl Column {

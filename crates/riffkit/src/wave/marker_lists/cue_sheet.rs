@@ -2,6 +2,7 @@
 
 use super::one_line;
 use crate::wave::Marker;
+use crate::wave::labels::require_list_within_limit;
 use crate::{Result, invalid, typed_text};
 
 const MAX_TRACKS: usize = 99;
@@ -45,8 +46,14 @@ fn sector(time: &str) -> Option<u64> {
     }
 }
 
+fn adds_marker(line: &str) -> bool {
+    let (word, rest) = command(line);
+    word == "TRACK" || word == "INDEX" && command(rest).0.parse::<u8>().is_ok_and(|number| number > 1)
+}
+
 /// A marker at each track's `INDEX 01`, with its title and, as the note, its performer. Later indexes are plain markers.
 pub(super) fn read(text: &str, rate: u32) -> Result<Vec<Marker>> {
+    require_list_within_limit(typed_text::lines(text).filter(|line| adds_marker(line)))?;
     let (mut markers, mut files) = (Vec::<Marker>::new(), 0);
     // The open track's marker; and its line, until it has its start.
     let (mut track, mut unplaced) = (None::<usize>, None);

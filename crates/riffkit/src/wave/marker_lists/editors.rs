@@ -2,17 +2,20 @@
 
 use super::one_line;
 use crate::delimited::{self, Row};
+use crate::wave::labels::require_list_within_limit;
 use crate::wave::{Clock, Marker};
 use crate::{ErrorKind, Result, invalid};
 
 /// `None` if the text is no such table.
 pub(super) fn read(text: &str, clock: &Clock) -> Result<Option<Vec<Marker>>> {
-    let Some((top, rows)) = delimited::table(text, |row| {
+    let Some(table) = delimited::table(text, |row| {
         row.column(&["Start"]).and(row.column(&["Name", "End", "Duration"])).is_some()
     })?
     else {
         return Ok(None);
     };
+    require_list_within_limit(table.rows())?;
+    let top = &table.heading;
     let [name, start, end, length, format, note] =
         [&["Name"][..], &["Start"], &["End"], &["Duration", "Length"], &["Time Format"], &["Description"]]
             .map(|it| top.column(it));
@@ -20,9 +23,10 @@ pub(super) fn read(text: &str, clock: &Clock) -> Result<Option<Vec<Marker>>> {
         Some(row.cell(column?).trim().to_owned()).filter(|cell| !cell.is_empty())
     };
     // A spreadsheet turns 2.000 into 2, so a whole number is samples only if all are.
-    let has_seconds = rows
-        .iter()
-        .flat_map(|row| [start, end].map(|at| cell(row, at)))
+    let has_seconds = table
+        .rows()
+        .flatten()
+        .flat_map(|row| [start, end].map(|at| cell(&row, at)))
         .flatten()
         .any(|it| it.contains(['.', ',']));
     let marker = |row: &Row| {
@@ -44,7 +48,7 @@ pub(super) fn read(text: &str, clock: &Clock) -> Result<Option<Vec<Marker>>> {
             .ok_or_else(|| fault(end.or(length), "the end is before the start, or too far after it"))?;
         Ok(Marker { label: cell(row, name), note: cell(row, note), ..Marker::new(first).with_length(frames) })
     };
-    rows.iter().map(marker).collect::<Result<_>>().map(Some)
+    table.rows().map(|row| marker(&row?)).collect::<Result<_>>().map(Some)
 }
 
 /// `format` is as Audition names it: `decimal`, `48000 hz`, `25 fps` or `compact disc 75 fps`.

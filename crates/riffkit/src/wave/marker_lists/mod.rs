@@ -27,6 +27,7 @@ pub enum MarkerFormat {
 ///
 /// # Errors
 /// A `Syntax` error with its place, or a failure of the source. Bars and beats are an error, as they need a tempo map.
+/// So are more markers than the default of [`Limits::rows`](crate::Limits::rows).
 pub fn import_markers(text: impl Read, clock: &Clock, code_page: Option<CodePage>) -> Result<Vec<Marker>> {
     let text = typed_text::read(text, code_page)?;
     if cue_sheet::is_one(&text) {

@@ -4,11 +4,14 @@ mod store;
 
 use std::collections::{HashMap, HashSet};
 
+use riffkit_chunks::rows::require_rows;
+use riffkit_container::internal::methods::*;
 pub(super) use store::{require_storable, store};
 
 use super::codec::Codec;
 use super::layout::Layout;
 use super::long_markers::LongTable;
+use super::table_limits::require_tables_within_limit;
 use super::timeline::Timeline;
 use super::{CueTable, Label, LabeledText, Note};
 use crate::text::{CodePage, Text};
@@ -87,6 +90,7 @@ fn annotations(form: Node<'_>) -> Result<HashMap<u32, Marker>> {
     let (attachments, mut markers) = (attachments(form)?, HashMap::<u32, Marker>::new());
     let code_page = if attachments.is_empty() { CodePage::UNSET } else { CodePage::of(form)? };
     for (id, chunk) in attachments {
+        require_rows(chunk, markers.len() as u64 + u64::from(!markers.contains_key(&id)))?;
         let decode = |text: Text| code_page.for_chunk(chunk).decode(text.as_bytes()).into_owned();
         let marker = markers.entry(id).or_default();
         match &chunk.id().0 {
@@ -106,7 +110,8 @@ fn annotations(form: Node<'_>) -> Result<HashMap<u32, Marker>> {
 /// A file's markers and regions, in the order of its cue table, and then those that only `r64m` has.
 ///
 /// # Errors
-/// If the source cannot be read, `cue ` is malformed, or there are cue points but no usable audio.
+/// If the source cannot be read, `cue ` is malformed, a table is over [`Limits::rows`](crate::Limits::rows), or there are
+/// cue points but no usable audio.
 pub fn markers(tree: &Tree<'_>) -> Result<Vec<Marker>> {
     if MARKER_TABLES.iter().all(|&id| tree.form().child(id).is_none()) {
         return Ok(Vec::new());
@@ -116,6 +121,7 @@ pub fn markers(tree: &Tree<'_>) -> Result<Vec<Marker>> {
 }
 
 pub(super) fn of_form(form: Node<'_>, timeline: &Timeline, codec: &Codec) -> Result<Vec<Marker>> {
+    require_tables_within_limit(form)?;
     let table = form.child(b"cue ").map(Node::decode::<CueTable>).transpose()?.unwrap_or_default();
     let (annotations, mut described) = (annotations(form)?, HashSet::new());
     let points = timeline.places_of(&table.points, codec);
@@ -135,8 +141,10 @@ pub(super) fn of_form(form: Node<'_>, timeline: &Timeline, codec: &Codec) -> Res
 ///
 /// # Errors
 /// If the file is damaged, two markers share an ID, a new or changed one is outside the audio, or text does not fit
-/// the file's code page. The tree is then unchanged.
+/// the file's code page; or if they are over [`Limits::rows`](crate::Limits::rows). The tree is then unchanged.
 pub fn set_markers(tree: &mut Tree<'_>, markers: &[Marker]) -> Result<()> {
+    tree.options().limits().require_rows(markers.len() as u64)?;
+    require_tables_within_limit(tree.form())?;
     gate::edit(tree, |tree| {
         let layout = Layout::of(tree.form())?;
         store(tree, &layout.timeline, &layout.codec, markers)

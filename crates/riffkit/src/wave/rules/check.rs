@@ -1,16 +1,13 @@
 //! What can be wrong with a WAVE form beyond its structure.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use riffkit_container::internal::Verdict;
-use riffkit_container::internal::methods::*;
-
+use super::cues::check_cues;
 use super::{dates, format};
 use crate::common::Ds64;
 use crate::common::InfoText;
 use crate::wave::layout::{Layout, audio_chunk, format_chunk, stated_frames};
-use crate::wave::long_markers::LongTable;
-use crate::wave::{Bext, CueTable, LabeledText, Playlist, Sampler, attachments, parts};
+use crate::wave::{Bext, parts};
 use crate::{ErrorKind, Finding, Node, Result, Value, codes, tags};
 
 const SINGLE: [&str; 8] = ["fmt ", "data", "wavl", "fact", "cue ", "plst", "bext", "smpl"];
@@ -142,77 +139,6 @@ fn check_dates(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     if let (Some(chunk), Some(bext)) = (form.child(b"bext"), form.decode_child::<Bext>()?) {
         require(chunk, bext.origination_date.as_bytes(), dates::is_bext_date, "yyyy-mm-dd");
         require(chunk, bext.origination_time.as_bytes(), dates::is_bext_time, "hh:mm:ss");
-    }
-    Ok(())
-}
-
-fn check_cues(form: Node<'_>, layout: &Layout, findings: &mut Vec<Finding>) -> Result<()> {
-    let frames = layout.frames(form)?.unwrap_or(u64::MAX);
-    // What reaches past the audio may be in a part that is left out.
-    let is_whole = parts::audio_chunks(form).nth(1).is_none()
-        && form.tree().node(layout.audio).verdict() != Verdict::Checkpoint;
-    let frames = if is_whole { frames } else { u64::MAX };
-    let mut report = |code, chunk: Option<Node<'_>>, message| {
-        findings.push(Finding::new(code, chunk.unwrap_or(form), message))
-    };
-    let (table, playlist, sampler) = (form.child(b"cue "), form.child(b"plst"), form.child(b"smpl"));
-    let mut starts = HashMap::new();
-    // Each stretch of audio that something names: its chunk, its cue point and its length.
-    let mut stretches = Vec::new();
-    let points = form.decode_child::<CueTable>()?.unwrap_or_default().points;
-    for (point, frame) in points.iter().zip(layout.timeline.frames_of(&points, &layout.codec)) {
-        if starts.contains_key(&point.id) {
-            report(codes::CUE_DUPLICATE, table, format!("the ID {} is used again", point.id));
-        }
-        if frame > frames {
-            report(
-                codes::CUE_OUTSIDE,
-                table,
-                format!("cue point {} is at frame {frame} of {frames}", point.id),
-            );
-        }
-        starts.entry(point.id).or_insert(frame);
-    }
-    let mut placed: Vec<_> = starts.iter().map(|(&id, &frame)| (id, frame)).collect();
-    placed.sort_unstable();
-    for marker in LongTable::of(form, &placed)?.markers(&HashMap::new()) {
-        if marker.frame > frames {
-            report(
-                codes::CUE_OUTSIDE,
-                form.child(b"r64m"),
-                format!("a marker is at frame {} of {frames}", marker.frame),
-            );
-        }
-        starts.extend(marker.id.map(|id| (id, marker.frame)));
-    }
-    for (id, chunk) in attachments(form)? {
-        let region = if chunk.id() == "ltxt" { chunk.try_decode::<LabeledText>()? } else { None };
-        stretches.push((Some(chunk), id, region.map_or(0, |region| region.length)));
-    }
-    let segments = form.decode_child::<Playlist>()?.unwrap_or_default().segments;
-    stretches.extend(segments.iter().map(|segment| (playlist, segment.cue_id, segment.length)));
-    for (chunk, id, length) in stretches {
-        match starts.get(&id).map(|start| start.saturating_add(length.into())) {
-            None => report(codes::CUE_DANGLING, chunk, format!("there is no cue point {id}")),
-            Some(end) if end > frames && length > 0 => {
-                report(
-                    codes::CUE_OUTSIDE,
-                    chunk,
-                    format!("from cue point {id} it reaches frame {end} of {frames}"),
-                );
-            }
-            Some(_) => {}
-        }
-    }
-    for sample_loop in form.decode_child::<Sampler>()?.unwrap_or_default().loops {
-        let (start, end) = (sample_loop.start, sample_loop.end);
-        if start > end || u64::from(end) >= frames {
-            report(
-                codes::LOOP_OUTSIDE,
-                sampler,
-                format!("a loop runs from frame {start} through {end}, of {frames}"),
-            );
-        }
     }
     Ok(())
 }

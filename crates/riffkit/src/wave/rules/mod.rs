@@ -2,6 +2,7 @@
 
 mod check;
 mod complete;
+mod cues;
 pub(crate) mod dates;
 pub(super) mod format;
 mod repair;

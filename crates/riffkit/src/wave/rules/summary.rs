@@ -1,10 +1,12 @@
 //! The facts that describe a WAVE file.
 
 use crate::wave::layout::{Layout, readable_format};
+use crate::wave::table_limits::require_tables_within_limit;
 use crate::wave::{Clock, Encoding, Format, Md5, Radio, Sampler, Wavetable};
 use crate::{Node, Payload, Result, Value, tags};
 
 pub(crate) fn summary(form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
+    require_tables_within_limit(form)?;
     let format = readable_format(form)?;
     let layout = Layout::if_any(form)?;
     let spec = layout.as_ref().map(|layout| layout.codec.spec);

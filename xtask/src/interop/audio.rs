@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::Cursor;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use riffkit::Container;
 use riffkit::wave::{Encoding, Reader, Spec, Writer, WriterBuilder};
 
@@ -105,12 +105,11 @@ fn compare(path: &str, peer: Peer, spec: Spec) -> Result<()> {
         theirs.len(),
         wanted.len()
     );
-    let distance = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-    ensure!(
-        distance(&ours, &theirs) <= peer.tolerance(spec.encoding),
-        "the samples differ by {}",
-        distance(&ours, &theirs)
-    );
+    // A sample that is not a number is near nothing.
+    let is_near = |(ours, theirs): (&f64, &f64)| (ours - theirs).abs() <= peer.tolerance(spec.encoding);
+    if let Some(at) = ours.iter().zip(&theirs).position(|pair| !is_near(pair)) {
+        bail!("sample {at} is {} for us, and {} for it", ours[at], theirs[at]);
+    }
     let error = ours.iter().zip(&wanted).map(|(ours, wanted)| (ours - wanted).abs()).sum::<f64>()
         / wanted.len() as f64;
     ensure!(error < 0.02, "the samples are {error} from the signal on average");

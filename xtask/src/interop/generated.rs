@@ -31,20 +31,27 @@ fn judge(name: &str, line: &str, least: u64) -> Result<()> {
     let schema = Schema::read(fs::File::open(crate::tools::root().join(format!("schemas/{name}.schema")))?)?;
     let generator = Generator::new(&schema).with_options(riffkit::options());
     fs::write("song.mid", SONG)?;
+    let mut spoiled = generator.with_seed(0)?.bytes;
+    spoiled[..12].fill(0);
+    ensure!(complaint(line, &spoiled)?.is_some(), "it takes a file with no header too");
     let mut complaints = Vec::new();
     for seed in 0..FILES {
-        fs::write("made", generator.with_seed(seed)?.bytes)?;
-        let mut words = line.split_whitespace();
-        let done = Command::new(words.next().context("the command is empty")?).args(words).output()?;
-        let errors = String::from_utf8_lossy(&done.stderr);
-        // A generated bank need not have the presets that FluidSynth selects at its start.
-        let complaint = errors
-            .lines()
-            .find(|line| !line.contains("No preset found") && !line.contains("Instrument not found"));
-        if !done.status.success() || complaint.is_some() {
-            complaints.push(format!("seed {seed}: {}", complaint.unwrap_or("it fails")));
-        }
+        let complaint = complaint(line, &generator.with_seed(seed)?.bytes)?;
+        complaints.extend(complaint.map(|complaint| format!("seed {seed}: {complaint}")));
     }
     ensure!(complaints.len() as u64 <= FILES - least, "{complaints:#?}");
     Ok(())
+}
+
+/// What the command holds against a file.
+fn complaint(line: &str, file: &[u8]) -> Result<Option<String>> {
+    fs::write("made", file)?;
+    let mut words = line.split_whitespace();
+    let done = Command::new(words.next().context("the command is empty")?).args(words).output()?;
+    let errors = String::from_utf8_lossy(&done.stderr);
+    // A generated bank need not have the presets that FluidSynth selects at its start.
+    let complaint = errors
+        .lines()
+        .find(|line| !line.contains("No preset found") && !line.contains("Instrument not found"));
+    Ok(complaint.or((!done.status.success()).then_some("it fails")).map(str::to_owned))
 }

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use riffkit_properties::harm::{State, history};
 
 use super::audio::Peer;
-use super::{Tally, json};
+use super::{Tally, expect, json};
 
 const SEQUENCES: u64 = 100;
 
@@ -74,12 +74,18 @@ fn judge(peer: Peer, states: &[State]) -> Result<()> {
 }
 
 pub(super) fn run(tally: &mut Tally) {
+    let mut judged = 0;
     for seed in 0..SEQUENCES {
         let mut entropy = [0; 128];
         fastrand::Rng::with_seed(seed).fill(&mut entropy);
         let states = history(&entropy);
         for peer in [Peer::Ffmpeg, Peer::Libsndfile] {
+            let is_heard = |state: &State| can_read(peer, &state.file) && !state.audio.is_empty();
+            judged += u64::from(states.last().is_some_and(is_heard));
             tally.case(&format!("{peer:?} on sequence {seed}"), judge(peer, &states));
         }
     }
+    // A sequence that ends in a file that the peer cannot read passes unjudged.
+    tally
+        .case("the sequences", expect("whether half end in audio that is judged", judged >= SEQUENCES, true));
 }

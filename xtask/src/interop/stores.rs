@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use riffkit::wave::{Encoding, FormatTag, Spec, Writer};
-use riffkit::{Tree, tags};
+use riffkit::{Error, ErrorKind, Node, Tree, tags};
 
 use super::{Tally, audio, bytes, expect, json, text};
 use crate::tools;
@@ -20,14 +20,23 @@ pub(super) fn run(tally: &mut Tally) {
     tally.case("new ID3, iXML, acid, inst and cart", new_stores());
     tally.case("the names of ffmpeg's format tags", format_tags());
     let mut compared = [0; 3];
-    for path in ["corpus", "wild"]
-        .iter()
-        .flat_map(|it| tools::files_in(format!("{}/../shared/{it}", tools::root().display())))
-    {
-        let Ok(tree) = Tree::open(&path, riffkit::options()) else { continue };
+    let files =
+        ["corpus", "wild"].map(|it| tools::files_in(tools::root().join("../shared").join(it))).concat();
+    for path in &files {
+        let tree = match Tree::open(path, riffkit::options()) {
+            Ok(tree) => tree,
+            Err(error) if error.kind() == ErrorKind::NotRiff => continue,
+            Err(error) => {
+                tally.case(&path.display().to_string(), Err(error.into()));
+                continue;
+            }
+        };
         let count =
-            real_file(&path, &tree).map(|counts| (0..3).for_each(|kind| compared[kind] += counts[kind]));
+            real_file(path, &tree).map(|counts| (0..3).for_each(|kind| compared[kind] += counts[kind]));
         tally.case(&path.display().to_string(), count);
+    }
+    if !files.is_empty() {
+        tally.case("the real files", expect("whether each kind was compared", !compared.contains(&0), true));
     }
     println!(
         "real files: {} ID3 and {} iXML values compared, {} values set again",
@@ -173,8 +182,10 @@ fn real_file(path: &Path, tree: &Tree<'_>) -> Result<[usize; 3]> {
     let (mut again, all) = (Tree::open(path, riffkit::options())?, tags::list(tree)?);
     // A damaged file refuses every edit.
     let set = all.iter().map(|(key, value)| tags::set(&mut again, key, value));
-    let set =
-        set.filter(|done| !done.as_ref().is_err_and(|error| error.message().contains("an edit is not safe")));
+    let is_refusal = |error: &Error| {
+        error.kind() == ErrorKind::Malformed && tree.nodes().flat_map(Node::findings).next().is_some()
+    };
+    let set = set.filter(|done| !done.as_ref().is_err_and(is_refusal));
     let count = set.collect::<riffkit::Result<Vec<_>>>()?.len();
     ensure!(again.to_vec()? == std::fs::read(path)?, "setting its own values changes it");
     Ok([frames.len(), elements.len(), count])

@@ -16,7 +16,12 @@ fn assert_agreement(schema: &Schema, tree: &Tree<'_>) -> Vec<*const riffkit::Ent
     let compare = |node: riffkit::Node<'_>, by_schema: Option<Value>| {
         if let Some(by_struct) = node.fields()? {
             let by_schema = by_schema.unwrap_or_else(|| panic!("no rule in schemas/ fits {}", node.path()));
-            assert_eq!(comparable(&by_struct), comparable(&by_schema), "{}", node.path());
+            assert_eq!(
+                comparable(&by_struct),
+                comparable(&by_schema),
+                "the fields of {} differ",
+                node.path()
+            );
             compared.extend(node.entry().map(std::ptr::from_ref));
         }
         Ok(())
@@ -65,7 +70,7 @@ struct Swapped {
 riffkit::form! { Demo = "DEMO" { "size" => Swapped } }
 
 #[test]
-#[should_panic(expected = "DEMO/size")]
+#[should_panic(expected = "the fields of DEMO/size differ")]
 fn two_swapped_fields_pass_the_round_trip_but_not_the_schema() {
     let schema: Schema = "<demo> ::= RIFF('DEMO' size(<width:WORD> <height:WORD>))".parse().unwrap();
     let (file, options) =

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 
 use anyhow::{Context, Result, ensure};
-use riffkit::avi::{self, MainHeader, StreamHeader};
+use riffkit::avi::{self, LegacyIndex, MainHeader, StreamHeader};
 use riffkit::common::BitmapInfo;
 use riffkit::wave::Format;
 use riffkit::{Document, Node, Tree, edit, tags};
@@ -27,6 +27,16 @@ pub(super) fn run(tally: &mut Tally) {
         ("libx264", "pcm_u8"),
     ] {
         tally.case(&format!("AVI of {video} and {audio} after a crash"), crash(video, audio));
+    }
+    for video in [
+        "libx264 -x264-params open-gop=1:b-adapt=0",
+        "libx264 -x264-params intra-refresh=1:bframes=0",
+        "libx265 -vtag HEVC -x265-params log-level=none:open-gop=1:b-adapt=0",
+        "mpeg2video",
+        "mpeg4",
+        "libxvid",
+    ] {
+        tally.case(&format!("the key frames of {video}"), key_frames(video));
     }
     tally.case("AVI, stripped", stripped());
 }
@@ -55,12 +65,28 @@ fn crash(video: &str, audio: &str) -> Result<()> {
     Ok(())
 }
 
+/// With pictures that refer to later ones, a rebuilt index must have the key frames of ffmpeg's own.
+fn key_frames(video: &str) -> Result<()> {
+    bytes(&format!("ffmpeg -v error -y {INPUTS} -an -pix_fmt yuv420p -g 6 -bf 2 -c:v {video} a.avi"))?;
+    let keys = |file: &[u8]| -> Result<Vec<bool>> {
+        let rows = riffkit::parse(file)?.get::<LegacyIndex>()?.entries;
+        Ok(rows.into_iter().map(|row| row.flags.key_frame()).collect())
+    };
+    let whole = fs::read("a.avi")?;
+    let (wanted, tree) = (keys(&whole)?, riffkit::parse(&whole)?);
+    ensure!(wanted[1..].contains(&true) && wanted.contains(&false), "the film has no groups of pictures");
+    let end = tree.find("idx1").and_then(Node::offset).context("there is no index")?;
+    expect("the key frames", keys(&write_repaired("a.avi", &whole[..end as usize])?)?, wanted)
+}
+
 fn stripped() -> Result<()> {
     let private = "-metadata title=Secret -metadata:s:0 title=Secret";
     bytes(&format!("ffmpeg -v error -y {INPUTS} -c:v huffyuv -c:a pcm_s16le {private} a.avi"))?;
     let before = as_played()?;
-    let file = write_changed("a.avi", &fs::read("a.avi")?, edit::strip)?;
-    ensure!(!file.windows(6).any(|text| text == b"Secret"), "private text is left");
+    let is_private = |file: &[u8]| file.windows(6).any(|text| text == b"Secret");
+    let file = fs::read("a.avi")?;
+    ensure!(is_private(&file), "ffmpeg wrote no private text");
+    ensure!(!is_private(&write_changed("a.avi", &file, edit::strip)?), "private text is left");
     ensure!(as_played()? == before, "ffmpeg plays it otherwise");
     Ok(())
 }

@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use riffkit::{Node, Place, Tree, edit, tags};
 
-use super::{expect_sound, write_changed, write_repaired};
+use super::{expect_sound, faults, write_changed, write_repaired};
 use crate::interop::{SONG, Tally, expect};
 
 /// From Debian's timgm6mb-soundfont.
@@ -60,7 +60,10 @@ fn sequence(bank: &[u8], seed: u64) -> Result<Vec<u8>> {
         let changes = [EDITS, DAMAGE, &[]][random.usize(..3)];
         // A full comment has no room for the text that repair moves there, so the damage would stay.
         bank = match random.choice(changes).filter(|change| change.0 != "the longest comment") {
-            Some(&(_, change)) => write_changed("a.sf2", &bank, change).unwrap_or(bank),
+            Some(&(_, change)) => match write_changed("a.sf2", &bank, change) {
+                Err(_) if !faults(&riffkit::parse(&bank)?)?.is_empty() => bank,
+                changed => changed?,
+            },
             None => repaired(&bank)?,
         };
     }
@@ -80,14 +83,18 @@ fn move_to_end(tree: &mut Tree<'_>, path: &str) -> riffkit::Result<()> {
     tree.move_to(chunk, Place::EndOf(list))
 }
 
-/// What FluidSynth plays with a bank; `None` if it refuses it. It then falls back on the system's, and still succeeds.
+/// What FluidSynth plays with a bank; `None` if it refuses it, or plays nothing.
 fn play(bank: &str) -> Result<Option<Vec<u8>>> {
     fs::write("song.mid", SONG)?;
-    let arguments = ["-ni", "-r", "8000", "-T", "raw", "-F", "song.raw", bank, "song.mid"];
-    let done = Command::new("fluidsynth").args(arguments).output().context("install fluidsynth")?;
-    let is_loaded =
-        done.status.success() && !String::from_utf8_lossy(&done.stderr).contains("Failed to load");
-    Ok(is_loaded.then(|| fs::read("song.raw")).transpose()?)
+    // By default it falls back on the system's bank, which may be the very one under test.
+    let options = "-ni -o synth.default-soundfont=none -r 8000 -O s16 -E little -T raw -F song.raw";
+    let mut command = Command::new("fluidsynth");
+    let done =
+        command.args(options.split(' ')).args([bank, "song.mid"]).output().context("install fluidsynth")?;
+    let song = done.status.success().then(|| fs::read("song.raw")).transpose()?;
+    // Its silence has dither.
+    let is_loud = |sample: &[u8; 2]| i16::from_le_bytes(*sample).unsigned_abs() > 16;
+    Ok(song.filter(|song| song.as_chunks().0.iter().any(is_loud)))
 }
 
 fn plays_as_before(change: impl FnOnce(&[u8]) -> Result<Vec<u8>>) -> Result<()> {

@@ -144,6 +144,7 @@ fn animation() -> Result<()> {
         .chunks_of::<riffkit::webp::Frame>()
         .map(|frame| frame.decode())
         .collect::<Result<Vec<riffkit::webp::Frame>, _>>()?;
+    expect("the frames", frames.len(), 3)?;
     let each = |field: fn(&riffkit::webp::Frame) -> u32| {
         frames.iter().map(|frame| field(frame).to_string()).collect::<Vec<_>>()
     };

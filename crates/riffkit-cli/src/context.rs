@@ -21,7 +21,7 @@ pub(crate) struct Context {
     /// The rate of time code, whatever iXML says: 23.976, 24, 25, 29.97, 29.97df, 30, or twice one of those
     #[arg(long, global = true, value_name = "FPS")]
     pub(crate) frame_rate: Option<FrameRate>,
-    /// Write although it looks like a slip: text over a RIFF file, or nothing in the place of something
+    /// Write although it looks like a mistake: text over a RIFF file, or a result that lacks bytes which may be audio
     #[arg(long, global = true, help_heading = "Writing files")]
     pub(crate) force: bool,
     /// The `nesting` limit: how deep lists may nest [default: 64]
@@ -114,6 +114,7 @@ impl Context {
             limits.chunks = self.max_chunks.unwrap_or(limits.chunks);
             limits.chunk_bytes = self.max_chunk_bytes.unwrap_or(limits.chunk_bytes);
         });
+        let options = if self.force { options.forced() } else { options };
         self.encoding.into_iter().fold(options, Options::with_code_page)
     }
 
@@ -131,9 +132,14 @@ impl Context {
         if schema.is_some() { self.options().judging_all_forms() } else { self.options() }
     }
 
+    /// A file that can seek, with the contents of `path`.
+    pub(crate) fn seekable(path: &Path) -> Result<File> {
+        if is_stream(path) { spool(path, tempfile::tempfile()?) } else { about(path, File::open(path)) }
+    }
+
     pub(crate) fn open(&self, path: &Path) -> Result<Tree<'static>> {
         if is_stream(path) {
-            return about(path, Tree::from_reader(spool(path, tempfile::tempfile()?)?, self.options()));
+            return about(path, Tree::from_reader(Self::seekable(path)?, self.options()));
         }
         about(path, Tree::open(path, self.options()))
     }

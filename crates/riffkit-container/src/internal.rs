@@ -10,7 +10,7 @@ pub use crate::macros::{
 };
 pub use crate::patch_writer::PatchWriter;
 pub use crate::payload::{AnyPayload, push_row, read_counted};
-pub use crate::policy::Verdict;
+pub use crate::policy::{MIN_LOST_AUDIO, Texture, Verdict, WINDOW, is_other_file, texture};
 pub use crate::rules::Directory;
 pub use crate::sniff::declared_len;
 pub use crate::source::sought;
@@ -78,7 +78,8 @@ offer! {
         fn all_rules(self) -> Vec<&'static dyn Rules> = (self);
         fn verdict(self) -> Verdict = (self);
         fn is_foreign(self) -> bool = (self);
-        fn may_be_audio(self) -> bool = (self);
+        fn is_removed(self) -> bool = (self);
+        fn source_range(self) -> Option<Range<u64>> = (self);
         fn extent(self) -> u64 = (self);
         fn element(self) -> Option<Self> = (self);
         fn previous_sibling(self) -> Option<Self> = (self);
@@ -95,6 +96,7 @@ offer! {
         fn judging_all_forms(self) -> Self = (self);
         fn tolerant(self) -> Self = (self);
         fn is_strict(&self) -> bool = (self);
+        fn is_forced(&self) -> bool = (self);
     }
     StreamMethods[R] for [R: Read] StreamReader<R> {
         fn unstarted(reader: R, options: Options) -> Self = (reader, options);
@@ -113,6 +115,10 @@ offer! {
         fn original(&self) -> Result<Tree<'_>> = (self);
         fn is_edited(&self) -> bool = (self);
         fn copy_source(&self, range: Range<u64>, sink: impl Write) -> Result<()> = (self, range, sink);
+        fn source_len(&self) -> u64 = (self);
+        fn read_source(&self, at: u64, out: &mut [u8]) -> Result<()> = (self, at, out);
+        fn placed(&self) -> Vec<(u64, Node<'_>)> = (self);
+        fn removed(&self) -> impl Iterator<Item = Node<'_>> = (self);
         fn is_mended(&self) -> bool = (self);
         fn mend_sizes(&mut self) -> Result<()> = (self);
         fn reload(&mut self) -> Result<()> = (self);

@@ -82,6 +82,7 @@ pub struct Options {
     pub(crate) judge: Option<fn(&Tree<'_>) -> Result<()>>,
     /// Whether a form that no table describes is held to the rules of plain RIFF.
     judges_all_forms: bool,
+    is_forced: bool,
 }
 
 impl Options {
@@ -97,6 +98,7 @@ impl Options {
             code_page: None,
             judge: None,
             judges_all_forms: false,
+            is_forced: false,
         }
     }
 
@@ -124,6 +126,17 @@ impl Options {
 
     pub(crate) fn is_strict(&self) -> bool {
         self.judge.is_some()
+    }
+
+    /// Lets an operation drop bytes that may be audio, and write a result from which other programs get less than before.
+    /// Otherwise those bytes are kept, or the operation is refused with [`Remedy::Force`](crate::Remedy::Force).
+    #[must_use]
+    pub fn forced(self) -> Self {
+        Self { is_forced: true, ..self }
+    }
+
+    pub(crate) fn is_forced(&self) -> bool {
+        self.is_forced
     }
 
     pub(crate) fn tolerant(self) -> Self {

@@ -267,7 +267,7 @@ fn store(tree: &mut Tree<'_>, mut contents: Contents, group: Vec<u8>) -> Result<
         *field = now().filter(|_| usage == Usage::MODIFIED).unwrap_or(*field);
     }
     let table = contents.encode(tree.container().endian())?;
-    gate::edit(tree, |tree| {
+    gate::edit_named(tree, |tree| {
         for (id, payload) in [(b"CTOC", table), (b"CGRP", group)] {
             let (form, chunk) = (tree.form(), NewChunk::bytes(id, payload));
             match form.child(id) {

@@ -24,7 +24,7 @@
 //! | Open a file to look at or change | [`open`], [`parse`]; they give a [`Tree`] of [`Node`]s |
 //! | Change tags, markers or any chunk | [`tags`], [`wave::markers`], [`edit`], [`Tree::update`] |
 //! | Save | [`Document::save`], [`Document::save_in_place`], [`Tree::write_to`] |
-//! | Judge and mend | [`check`], [`repair`], [`verify`], [`diff`], [`summary`], [`codes`] |
+//! | Judge and mend | [`check`], [`repair`], [`repair_like`], [`verify`], [`diff`], [`summary`], [`codes`] |
 //! | Change the container or the encoding | [`Conversion`], [`convert`] |
 //! | Learn what an operation did unasked | [`Tree::notices`], [`wave::Writer::notices`] |
 //! | Walk or write a stream; walk a slice, keeping nothing | [`StreamReader`], [`StreamWriter`]; [`ChunkRef`] |
@@ -68,7 +68,7 @@ pub mod wave;
 pub use check::check;
 pub use convert::{Conversion, convert};
 pub use diff::{Change, Difference, diff};
-pub use repair::repair;
+pub use repair::{repair, repair_like};
 #[cfg(feature = "ani")]
 pub use riffkit_chunks::ani;
 #[cfg(feature = "avi")]

@@ -25,13 +25,16 @@ form! {
         "vers" => Version,
         "ptbl" => PoolTable if has_two_word_header,
         list "DLS " | "ins " | "wave" { "dlid" => Identifier }
-        list "ins " { "insh" => InstrumentHeader }
+        list "ins " in "lins" { "insh" => InstrumentHeader }
         list "rgn " | "rgn2" { "rgnh" => RegionHeader, "wlnk" => WaveLink }
         list "rgn " | "rgn2" | "wave" { "wsmp" => WaveSample if has_five_word_header }
         list "lart" | "lar2" { "art1" | "art2" => Articulation if has_two_word_header }
-        list "wave" { "fmt " => Format, "fact" => Fact, "data" => SampleData as Bulk }
+        list "wave" in "wvpl" { "fmt " => Format, "fact" => Fact, "data" => SampleData as Bulk }
         list "wave" { "cue " => CueTable, "smpl" => Sampler }
-        list "adtl" { "labl" => Label, "note" => Note, "ltxt" => LabeledText, "file" => EmbeddedFile }
+        list "lins" | "wvpl" in "DLS " {}
+        list "lrgn" in "ins " {}
+        list "rgn " | "rgn2" in "lrgn" {}
+        list "adtl" in "wave" { "labl" => Label, "note" => Note, "ltxt" => LabeledText, "file" => EmbeddedFile }
     } with rules::DlsRules
 }
 

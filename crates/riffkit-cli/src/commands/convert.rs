@@ -6,14 +6,15 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use riffkit::internal::methods::*;
 use riffkit::wave::Encoding;
-use riffkit::{Conversion, FourCC, Severity};
+use riffkit::{Conversion, FourCC, Severity, Tree};
 
 use super::{End, Header, To};
 use crate::Outcome;
 use crate::context::{Context, about};
 use crate::many::Done;
 use crate::output::{self, Source};
-use crate::overwrite_guard;
+use crate::overwrite_guard::{self, Output};
+use crate::places::identity;
 use crate::plan::{Job, Selection};
 use crate::terminal::{self, escaped, shown};
 
@@ -116,22 +117,46 @@ impl Convert {
 /// Write a well-formed copy of a damaged file, and list each change
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  riffkit repair cut-off.wav mended.wav\n  riffkit repair card/ mended/ --dry-run",
+    after_help = "Examples:\n  riffkit repair cut-off.wav mended.wav\n  riffkit repair card/ mended/ --dry-run\n  riffkit repair no-header.wav mended.wav --like take1.wav",
     override_usage = "riffkit repair [OPTIONS] <IN> <OUT>\n       riffkit repair [OPTIONS] <PATH>... <FOLDER>"
 )]
 pub(crate) struct Repair {
     #[command(flatten)]
     files: Files,
+    /// Rebuild a destroyed header from this whole file of the same recorder; its metadata is not taken
+    #[arg(long, value_name = "GOOD")]
+    like: Option<PathBuf>,
 }
 
 impl Repair {
     pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
-        self.files.selection(None)?.run(context, |job| self.repair(context, job))
+        let good = self.like.as_deref().map(|path| context.open(path)).transpose()?;
+        self.files.selection(None)?.run(context, |job| self.repair(context, job, good.as_ref()))
     }
 
-    fn repair(&self, context: &Context, job: &Job) -> Result<Done> {
-        let mut source = self.files.open(context, job)?;
-        let repairs = about(&job.input, riffkit::repair(source.tree()))?;
+    fn mended(
+        &self,
+        context: &Context,
+        job: &Job,
+        good: Option<&Tree<'_>>,
+    ) -> Result<(Source, Vec<riffkit::Repair>)> {
+        let Some((good, path)) = good.zip(self.like.as_deref()) else {
+            let mut source = self.files.open(context, job)?;
+            return about(&job.input, riffkit::repair(source.tree())).map(|repairs| (source, repairs));
+        };
+        if !self.files.dry_run {
+            overwrite_guard::guard(context, &job.input, &job.output, Output::Version)?;
+            // The good file may be among those that are repaired.
+            if identity(path) != identity(&job.input) && identity(path) == identity(&job.output) {
+                bail!("{}: the output would replace the good file", shown(path));
+            }
+        }
+        let (tree, repairs) = about(&job.input, riffkit::repair_like(Context::seekable(&job.input)?, good))?;
+        Ok((Source::Stream(tree.into()), repairs))
+    }
+
+    fn repair(&self, context: &Context, job: &Job, good: Option<&Tree<'_>>) -> Result<Done> {
+        let (mut source, repairs) = self.mended(context, job, good)?;
         let mut left = about(&job.input, source.tree().reread().and_then(|mended| riffkit::check(&mended)))?;
         let len = source.tree().written_len();
         let is_needless = job.is_of_many && repairs.is_empty() && job.replaces_input();

@@ -7,7 +7,7 @@
 mod sound;
 mod verdict;
 
-pub(crate) use sound::{MIN_LOST_AUDIO, Texture, WINDOW, is_other_file, texture};
+pub use sound::{MIN_LOST_AUDIO, Texture, WINDOW, is_other_file, texture};
 pub use verdict::Verdict;
 
 /// Whether a size is one that programs write when they cannot know the length yet: just under or over 2 GiB (sox,

@@ -3,19 +3,20 @@
 use crate::sniff;
 
 /// Fewer bytes than this behind a finished file are more likely a tool's litter than lost audio.
-pub(crate) const MIN_LOST_AUDIO: u64 = 256;
+pub const MIN_LOST_AUDIO: u64 = 256;
 
 /// How much is judged at a time.
-pub(crate) const WINDOW: usize = 16 << 10;
+pub const WINDOW: usize = 16 << 10;
 
 /// Fewer bytes than this cannot be told from random ones.
 const MIN_RANDOM: usize = 4096;
 
 /// What a window of bytes looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Texture {
+pub enum Texture {
     /// One value throughout: padding, or a pause.
     Flat,
+    /// Characters, and no controls.
     Text,
     /// Every value equally often: compressed or encrypted data, or loud noise.
     Random,
@@ -23,13 +24,14 @@ pub(crate) enum Texture {
     Signal,
 }
 
-pub(crate) fn texture(window: &[u8]) -> Texture {
+/// What `window` looks like, apart from zeros at its ends.
+pub fn texture(window: &[u8]) -> Texture {
     let start = window.iter().position(|&byte| byte != 0).unwrap_or(window.len());
     let end = window.iter().rposition(|&byte| byte != 0).map_or(start, |last| last + 1);
     let core = &window[start..end];
     if core.iter().all(|&byte| byte == core[0]) {
         Texture::Flat
-    } else if is_text(core) {
+    } else if is_text(core) && !is_quiet_audio(core) {
         Texture::Text
     } else if core.len() >= MIN_RANDOM && is_random(core) {
         Texture::Random
@@ -44,6 +46,20 @@ fn is_text(bytes: &[u8]) -> bool {
     let whole = text.trim_matches(char::REPLACEMENT_CHARACTER);
     whole.chars().all(|it| it.is_whitespace() || !(it.is_control() || it == char::REPLACEMENT_CHARACTER))
         && bytes.len() <= whole.len() + 6
+}
+
+/// Quiet 8-bit audio just below its middle reads as letters. Unlike text it has no spaces, digits or marks, and takes small
+/// steps, in one channel or in two.
+fn is_quiet_audio(bytes: &[u8]) -> bool {
+    let marks = bytes.iter().filter(|byte| !(0x40..0x80).contains(*byte)).count();
+    let steps = |lag: usize| {
+        bytes
+            .iter()
+            .zip(bytes.iter().skip(lag))
+            .map(|(one, next)| usize::from(one.abs_diff(*next)))
+            .sum::<usize>()
+    };
+    32 * marks < bytes.len() && steps(1).min(steps(2)) < 8 * bytes.len()
 }
 
 /// Counts equal pairs among every twelfth byte, which sets apart the high bytes of samples 1 to 4 bytes wide.
@@ -62,6 +78,6 @@ fn is_random(bytes: &[u8]) -> bool {
 }
 
 /// Whether `head` starts a tag, a form, a picture, an archive or another kind of sound file.
-pub(crate) fn is_other_file(head: &[u8]) -> bool {
+pub fn is_other_file(head: &[u8]) -> bool {
     sniff::starts_with_tag(head) || sniff::container(head).is_some() || sniff::has_long_signature(head)
 }

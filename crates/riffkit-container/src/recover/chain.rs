@@ -117,11 +117,8 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
     fn weigh(&mut self, header: Header, chain: &mut Chain, list: &List) -> Option<i32> {
         let fits = header.end() <= list.hard;
         if !header.id.is_printable() {
-            let is_chunk = chain.chunks == 0
-                && header.id != FourCC::default()
-                && header.size > 0
-                && fits
-                && self.leads_on(header, list);
+            let is_chunk =
+                chain.chunks == 0 && header.id != FourCC::default() && fits && self.leads_on(header, list);
             return is_chunk.then_some(-WORD - LINK);
         }
         // Text that is read as a size is far larger than these.

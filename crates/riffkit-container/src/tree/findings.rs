@@ -1,11 +1,9 @@
 //! Describes the damage that the slots record.
 
 use super::{Node, NodeKind, Shape, TOP, Tree};
-use crate::Role;
 use crate::ds64::DS64_LEN;
 use crate::policy::Verdict;
-use crate::policy::{self, Texture};
-use crate::{Code, Container, Finding, FourCC, codes};
+use crate::{Code, Container, Finding, FourCC, Strip, codes};
 
 impl Tree<'_> {
     /// What is wrong with the structure, in file order.
@@ -65,23 +63,6 @@ impl Node<'_> {
         form.is_some_and(|form| self.tree.options().is_foreign(form.name()))
     }
 
-    /// Whether these bytes outside the forms look like samples, wherever they came from.
-    pub(crate) fn may_be_audio(self) -> bool {
-        let is_audio = |node: Node<'_>| node.entry().is_some_and(|entry| entry.role() == Role::OpenEnded);
-        if self.size() < policy::MIN_LOST_AUDIO || !self.tree.form().children().any(is_audio) {
-            return false;
-        }
-        let mut window = vec![0; policy::WINDOW];
-        (0..self.size())
-            .step_by(policy::WINDOW)
-            .map_while(|at| {
-                let window = &mut window[..(self.size() - at).min(policy::WINDOW as u64) as usize];
-                self.read_at(at, window).ok().filter(|()| at > 0 || !policy::is_other_file(window))?;
-                Some(policy::texture(window))
-            })
-            .any(|texture| texture == Texture::Signal)
-    }
-
     /// Whether no form's own rules could explain the fault.
     fn is_damage_anywhere(self, fault: Code) -> bool {
         [codes::TRUNCATED, codes::SIZE_WRAPPED, codes::DS64_MISSING, codes::DS64_MISMATCH].contains(&fault)
@@ -120,6 +101,9 @@ impl Node<'_> {
         let message = match self.verdict() {
             Verdict::Slack => format!("{size} spare bytes end the list"),
             Verdict::Zeros => format!("{size} zero bytes stand where a chunk should"),
+            Verdict::Stray if self.ends_metadata() => {
+                return Some((codes::LEFTOVERS, format!("{size} bytes that are no chunk end the list")));
+            }
             Verdict::Stray => format!("{size} bytes are no chunk"),
             Verdict::LeadingTag => format!("{size} bytes of ID3 tag precede the form"),
             Verdict::TrailingTag => format!("{size} bytes of tag follow the form"),
@@ -135,6 +119,15 @@ impl Node<'_> {
             _ => format!("it holds {size} bytes, but its size says {declared}"),
         };
         Some((code, message))
+    }
+
+    /// Whether it is the last thing in a list that only describes the content, and whose size leads on.
+    fn ends_metadata(self) -> bool {
+        let is_sound = |list: &Self| {
+            list.kind() == NodeKind::List && list.verdict() == Verdict::True && list.size() % 2 == 0
+        };
+        let list = self.parent().filter(|list| self.slot().next == TOP && is_sound(list));
+        list.is_some_and(|list| list.rules().strip(list) == Strip::Remove)
     }
 
     fn ds64_fault(self) -> Option<(Code, String)> {

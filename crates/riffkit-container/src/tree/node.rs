@@ -132,6 +132,10 @@ impl<'t> Node<'t> {
         self.slot().edited
     }
 
+    pub(crate) fn is_removed(self) -> bool {
+        self.slot().removed
+    }
+
     /// The chunk that holds it; `None` at the top of the file.
     pub fn parent(self) -> Option<Self> {
         self.link(self.slot().parent)

@@ -29,6 +29,15 @@ impl<'a> Tree<'a> {
         bytes.get(start as usize..)?.get(..node.payload_len() as usize)
     }
 
+    pub(crate) fn source_len(&self) -> u64 {
+        self.source.len()
+    }
+
+    /// Fills `out` from the source, which must have those bytes.
+    pub(crate) fn read_source(&self, at: u64, out: &mut [u8]) -> Result<()> {
+        Ok(self.source.read_at(at, out)?)
+    }
+
     /// Writes a range of the source.
     pub(crate) fn copy_source(&self, range: std::ops::Range<u64>, mut sink: impl Write) -> Result<()> {
         Ok(self.source.copy_to(range.start, range.end - range.start, &mut sink)?)
@@ -50,6 +59,22 @@ impl<'t> Node<'t> {
             None => (self.slot().offset + self.slot().header_len(), 1),
         };
         self.tree.source.borrow(offset, self.payload_len()).filter(|_| word == 1).ok_or((offset, word))
+    }
+
+    /// Where its own bytes are in the source, unless they are new or it is a list.
+    pub(crate) fn source_range(self) -> Option<std::ops::Range<u64>> {
+        let start = match self.tree.stored.get(&self.index()) {
+            _ if self.slot().shape == Shape::List => return None,
+            Some(Stored::Owned(_)) => return None,
+            Some(&Stored::Source { offset, .. }) => offset,
+            None => self.payload_offset()?,
+        };
+        Some(start..start + self.payload_len())
+    }
+
+    /// Whether only [`Tree::write_filling`] can supply its payload.
+    pub(super) fn is_deferred(self) -> bool {
+        self.location().is_ok_and(|bytes| (bytes.len() as u64) < self.payload_len())
     }
 
     pub(crate) fn in_memory(self) -> Option<&'t [u8]> {
@@ -142,7 +167,10 @@ impl<'t> Node<'t> {
     /// # Errors
     /// As [`bytes`](Self::bytes).
     pub fn try_decode<T: Payload>(self) -> Result<Option<T>> {
-        Ok(T::decode(&self.bytes()?, self.tree.container.endian()).ok())
+        match T::decode(&self.bytes()?, self.tree.container.endian()) {
+            Err(error) if error.kind() == ErrorKind::Limit => Err(error.at(self)),
+            decoded => Ok(decoded.ok()),
+        }
     }
 
     /// Its fields by name, if a table describes it.

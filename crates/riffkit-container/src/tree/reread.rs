@@ -39,13 +39,14 @@ fn pieces(tree: &Tree<'_>) -> Result<Vec<Piece>> {
     let pieces = RefCell::new(vec![Piece { start: 0, payload: None, bytes: Vec::new() }]);
     tree.write_filling(Recorder(&pieces), &mut |handle, sink| {
         let len = tree.node(handle).payload_len();
-        if len >= MIN_REFERRED {
+        let is_referred = len >= MIN_REFERRED || tree.node(handle).is_deferred();
+        if is_referred {
             sink.flush()?;
             let mut pieces = pieces.borrow_mut();
             let start = pieces.last().map_or(0, Piece::end);
             pieces.push(Piece { start, payload: Some((handle, len)), bytes: Vec::new() });
         }
-        Ok(len >= MIN_REFERRED)
+        Ok(is_referred)
     })?;
     Ok(pieces.into_inner())
 }
@@ -73,7 +74,10 @@ impl<'a, T: Borrow<Tree<'a>>> Read for Written<'a, T> {
         let count = match piece.payload {
             Some((handle, len)) if at < len => {
                 let count = (len - at).min(out.len() as u64) as usize;
-                self.tree.borrow().node(handle).read_at(at, &mut out[..count])?;
+                match self.tree.borrow().node(handle) {
+                    node if node.is_deferred() => out[..count].fill(0),
+                    node => node.read_at(at, &mut out[..count])?,
+                }
                 count
             }
             payload => (&piece.bytes[(at - payload.map_or(0, |(_, len)| len)) as usize..]).read(out)?,
@@ -91,7 +95,7 @@ impl<T> Seek for Written<'_, T> {
 }
 
 impl Tree<'_> {
-    /// The tree that writing this one and reading the result would give.
+    /// The tree that writing this one and reading the result would give. A deferred payload reads as zeros.
     pub(crate) fn reread(&self) -> Result<Tree<'_>> {
         Written::into_tree(self, pieces(self)?)
     }

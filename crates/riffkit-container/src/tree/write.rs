@@ -85,20 +85,29 @@ impl Tree<'_> {
         Ok(())
     }
 
-    /// `None` for a tree with no source.
-    fn moves(&self) -> Option<Moves<'_>> {
-        fn place<'t>(node: Node<'t>, at: u64, chunks: &mut Vec<(u64, Node<'t>, Option<u64>)>) -> u64 {
-            chunks.extend(node.offset().map(|old| (old, node, Some(at))));
+    /// Every node, with the offset that it is written at.
+    pub(crate) fn placed(&self) -> Vec<(u64, Node<'_>)> {
+        fn place<'t>(node: Node<'t>, at: u64, nodes: &mut Vec<(u64, Node<'t>)>) -> u64 {
+            nodes.push((at, node));
             let first = at + node.slot().header_len() + node.slot().head_len();
-            node.children().fold(first, |at, child| place(child, at, chunks));
+            node.children().fold(first, |at, child| place(child, at, nodes));
             at + node.slot().extent()
         }
-        let mut chunks = Vec::new();
-        self.top_level().fold(0, |at, node| place(node, at, &mut chunks));
-        let removed = (1..self.slots.len() as u32)
-            .map(|index| Node::new(self, index))
-            .filter(|node| node.slot().removed);
-        chunks.extend(removed.filter_map(|node| Some((node.offset()?, node, None))));
+        let mut nodes = Vec::new();
+        self.top_level().fold(0, |at, node| place(node, at, &mut nodes));
+        nodes
+    }
+
+    /// The nodes that edits have removed or replaced.
+    pub(crate) fn removed(&self) -> impl Iterator<Item = Node<'_>> {
+        (1..self.slots.len() as u32).map(|index| Node::new(self, index)).filter(|node| node.is_removed())
+    }
+
+    /// `None` for a tree with no source.
+    fn moves(&self) -> Option<Moves<'_>> {
+        let nodes = self.placed().into_iter().map(|(at, node)| (node, Some(at)));
+        let nodes = nodes.chain(self.removed().map(|node| (node, None)));
+        let chunks: Vec<_> = nodes.filter_map(|(node, new)| Some((node.offset()?, node, new))).collect();
         (!chunks.is_empty()).then(|| Moves::new(chunks))
     }
 }

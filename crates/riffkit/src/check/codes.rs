@@ -20,6 +20,8 @@ riffkit_container::declare_codes! {
         "`fmt ` agrees with itself, but not with the codec that its tag names.", "Use the program that wrote it.";
     AUDIO_LEFT_OUT = Warning "audio-left-out",
         "A further `data` chunk or form holds audio, which readers leave out.", Join "Run `riffkit convert --join`.";
+    AUDIO_MISSED = Error "audio-missed",
+        "Players miss more than half a second of the audio. Another finding says why.", Repair "Run `riffkit repair` to recover it.";
     AUDIO_WRAPPED = Warning "audio-wrapped",
         "`data` holds a whole WAVE file, whose header readers play as samples.", Join "Run `riffkit convert --join` to unwrap it.";
     PEAK_INVALID = Error "peak-invalid",

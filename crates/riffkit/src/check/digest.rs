@@ -4,6 +4,7 @@ use std::io::Read;
 use std::sync::mpsc;
 
 use md5::{Digest, Md5 as Hasher};
+use riffkit_container::internal::methods::*;
 
 use crate::wave::{Md5, parts};
 use crate::{Finding, Node, NodeHandle, Result, Tree, codes, gate, unsupported};
@@ -84,6 +85,17 @@ pub(crate) fn digest_of(chunk: Node<'_>) -> Result<[u8; 16]> {
     let mut block = vec![0; chunk.payload_len().min(64 << 10) as usize];
     while let len @ 1.. = reader.read(&mut block)? {
         hasher.update(&block[..len]);
+    }
+    Ok(hasher.finalize().into())
+}
+
+/// The digest of a range of the bytes that a tree was read from.
+pub(crate) fn digest_of_source(tree: &Tree<'_>, range: std::ops::Range<u64>) -> Result<[u8; 16]> {
+    let (mut hasher, mut block) = (Hasher::new(), vec![0; 64 << 10]);
+    for at in range.clone().step_by(block.len()) {
+        let block = &mut block[..(range.end - at).min(64 << 10) as usize];
+        tree.read_source(at, block)?;
+        hasher.update(block);
     }
     Ok(hasher.finalize().into())
 }

@@ -5,7 +5,7 @@ mod digest;
 
 use std::collections::HashSet;
 
-pub(crate) use digest::{DigestOrder, digest_of, digest_order, mismatch};
+pub(crate) use digest::{DigestOrder, digest_of, digest_of_source, digest_order, mismatch};
 pub use digest::{DigestState, check_digest, digest_state, embed_digest};
 use riffkit_container::internal::methods::*;
 
@@ -15,6 +15,8 @@ use crate::{ErrorKind, Finding, Node, NodeKind, Remedy, Result, Severity, Tree, 
 /// A check on the way to a save decodes no payload larger than this.
 const QUICK_PAYLOAD: u64 = 1 << 20;
 
+const REPAIR_LIKE: &str = "Run `riffkit repair --like GOOD.wav`, with a whole file from the same recorder.";
+
 /// Every finding, in file order: structure, payloads that do not decode, and the rules of each form. A finding advises
 /// a repair only if one would mend it. Of bulk data at most a little is read; see
 /// [`wave::check_digest`](crate::wave::check_digest).
@@ -23,33 +25,41 @@ const QUICK_PAYLOAD: u64 = 1 << 20;
 /// If the source cannot be read.
 pub fn check(tree: &Tree<'_>) -> Result<Vec<Finding>> {
     let findings = findings(tree, u64::MAX)?;
-    let advises_repair = |finding: &Finding| finding.remedy() == Remedy::Repair;
-    if !findings.iter().any(advises_repair) {
+    let is_lost_header = |finding: &Finding| {
+        finding.code == all::MISSING_CHUNK
+            && tree.form().name() == "WAVE"
+            && finding.offset == tree.form().offset()
+    };
+    if !findings.iter().any(|finding| finding.remedy() == Remedy::Repair || is_lost_header(finding)) {
         return Ok(findings);
     }
     let left = match left_by_repair(tree) {
         Err(error) if error.kind() == ErrorKind::Io => return Err(error),
-        left => left.ok(),
+        left => left.map_err(|error| error.remedy()),
     };
-    let advised = findings.into_iter().map(|finding| match finding.severity() {
-        _ if !advises_repair(&finding) || left.as_ref().is_some_and(|left| !left.contains(&finding.code)) => {
-            finding
+    let has_audio = tree.form().child(b"data").is_some_and(|data| data.size() > 0);
+    let advise = |finding: Finding| match &left {
+        _ if is_lost_header(&finding) && has_audio => finding.with_remedy(Remedy::RepairLike, REPAIR_LIKE),
+        Err(Remedy::RepairLike) if finding.remedy() == Remedy::Repair || is_lost_header(&finding) => {
+            finding.with_remedy(Remedy::RepairLike, REPAIR_LIKE)
         }
-        Severity::Error => {
+        _ if finding.remedy() != Remedy::Repair => finding,
+        Ok(left) if !left.contains(&finding.code) => finding,
+        _ if finding.severity() == Severity::Error => {
             finding.with_advice("It cannot be mended without a guess. Restore the file from another copy.")
         }
         _ => finding.with_remedy(
             Remedy::Nothing,
             "Nothing: it cannot be mended without a guess, and most programs accept it.",
         ),
-    });
-    Ok(advised.collect())
+    };
+    Ok(findings.into_iter().map(advise).collect())
 }
 
 /// Tries a repair on a copy of the headers.
 fn left_by_repair(tree: &Tree<'_>) -> Result<HashSet<crate::Code>> {
     let mut trial = if tree.is_edited() { tree.reread() } else { tree.original() }?;
-    crate::repair(&mut trial)?;
+    crate::repair::rehearse(&mut trial)?;
     Ok(quick_check(&trial.reread()?)?.into_iter().map(|finding| finding.code).collect())
 }
 

@@ -111,8 +111,11 @@ impl Conversion {
             let damage = gate::convert(&tree, false)?;
             let mut is_settled = vec![codes::SLOT_AMBIGUOUS, codes::SPARE_BITS];
             is_settled.retain(|_| self.justify.is_some());
-            is_settled
-                .extend([codes::AUDIO_LEFT_OUT, codes::AUDIO_WRAPPED].into_iter().filter(|_| self.joins));
+            is_settled.extend(
+                [codes::AUDIO_LEFT_OUT, codes::AUDIO_MISSED, codes::AUDIO_WRAPPED]
+                    .into_iter()
+                    .filter(|_| self.joins),
+            );
             findings.extend(damage.into_iter().filter(|finding| !is_settled.contains(&finding.code)));
             if let Some(recording) = Recording::of(&mut tree, self)? {
                 findings.extend(recording.write(tree, self, sink)?);

@@ -37,7 +37,7 @@ fn editable<'t>(tree: &'t Tree<'_>, path: &str) -> Result<Option<Node<'t>>> {
 /// # Errors
 /// If the file is damaged, the path cannot be made, or the contents of a list are not chunks.
 pub fn put_bytes(tree: &mut Tree<'_>, path: &str, contents: Vec<u8>) -> Result<()> {
-    gate::edit(tree, |tree| match editable(tree, path)? {
+    gate::edit_named(tree, |tree| match editable(tree, path)? {
         Some(old) if matches!(old.kind(), NodeKind::Leaf | NodeKind::Loose) => {
             tree.set_bytes(old.handle(), contents)
         }
@@ -99,7 +99,7 @@ fn new_name(step: &str, list: Option<Node<'_>>) -> Result<FourCC> {
 /// # Errors
 /// If the file is damaged, or there is no such chunk.
 pub fn remove(tree: &mut Tree<'_>, path: &str) -> Result<()> {
-    gate::edit(tree, |tree| {
+    gate::edit_named(tree, |tree| {
         let chunk = editable(tree, path)?.map(Node::handle);
         tree.remove(
             chunk.ok_or_else(|| Error::new(ErrorKind::NotFound, format!("there is no chunk {path:?}")))?,

@@ -3,31 +3,26 @@
 use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 
-use crate::{Finding, Node, NodeKind, Result, Strip, Tree, codes, gate};
+use crate::{Finding, Node, NodeHandle, NodeKind, Result, Strip, Tree, codes, gate};
 
 /// Removes every chunk that only describes the content, at any depth and in every form, and the tags and litter outside
 /// the forms. Of a WAVE file that leaves the format, `fact` and all of the audio. Returns the paths of what went;
-/// [`Tree::notices`] names what had to stay though it may be private.
+/// [`Tree::notices`] names what had to stay though it may be private. Filler and loose bytes that may be audio stay too,
+/// unless the options are [forced](crate::Options::forced).
 ///
 /// # Errors
 /// If the file is damaged.
 pub fn strip(tree: &mut Tree<'_>) -> Result<Vec<String>> {
     gate::edit_metadata(tree, |tree| {
-        let mut steps = Vec::new();
-        tree.top_level().for_each(|node| plan(node, &mut steps));
-        // Paths count siblings, so all are taken before any goes.
-        let steps: Vec<_> =
-            steps.into_iter().map(|(node, step)| (node.handle(), node.path(), step)).collect();
+        let mut plan = Plan::default();
+        tree.top_level().try_for_each(|node| plan.add(node))?;
+        plan.kept.into_iter().for_each(|notice| tree.notify(notice));
         let mut removed = Vec::new();
-        for (chunk, path, step) in steps {
-            match step {
-                Strip::Needed(why) => {
-                    tree.notify(Finding::located(codes::KEPT, path, tree.node(chunk).offset(), why));
-                    continue;
-                }
-                Strip::Blank(payload) if *tree.node(chunk).bytes()? == *payload => continue,
-                Strip::Blank(payload) => tree.set_bytes(chunk, payload)?,
-                _ => tree.remove(chunk)?,
+        for (chunk, path, blank) in plan.steps {
+            match blank {
+                Some(payload) if *tree.node(chunk).bytes()? == *payload => continue,
+                Some(payload) => tree.set_bytes(chunk, payload)?,
+                None => tree.remove(chunk)?,
             }
             removed.push(path);
         }
@@ -35,8 +30,42 @@ pub fn strip(tree: &mut Tree<'_>) -> Result<Vec<String>> {
     })
 }
 
-fn plan<'t>(node: Node<'t>, steps: &mut Vec<(Node<'t>, Strip)>) {
-    let step = match node.parent() {
+#[derive(Default)]
+struct Plan {
+    /// What goes, or gets a blank payload. Paths count siblings, so all are taken before any goes.
+    steps: Vec<(NodeHandle, String, Option<Vec<u8>>)>,
+    kept: Vec<Finding>,
+}
+
+impl Plan {
+    fn add(&mut self, node: Node<'_>) -> Result<()> {
+        match choose(node) {
+            Strip::Keep => node.children().try_for_each(|child| self.add(child))?,
+            Strip::Needed(why) => self.kept.push(Finding::new(codes::KEPT, node, why)),
+            Strip::Blank(payload) => self.steps.push((node.handle(), node.path(), Some(payload))),
+            _ => self.remove(node)?,
+        }
+        Ok(())
+    }
+
+    /// A list that holds what may be audio stays for that, and loses the rest.
+    fn remove(&mut self, node: Node<'_>) -> Result<()> {
+        if gate::may_be_audio(node)? {
+            self.kept.push(gate::kept(node));
+            return Ok(());
+        }
+        let (steps, kept) = (self.steps.len(), self.kept.len());
+        node.children().try_for_each(|child| self.remove(child))?;
+        if self.kept.len() == kept {
+            self.steps.truncate(steps);
+            self.steps.push((node.handle(), node.path(), None));
+        }
+        Ok(())
+    }
+}
+
+fn choose(node: Node<'_>) -> Strip {
+    match node.parent() {
         // Without a table for `INFO`, the default rules cannot know it.
         Some(form) if is_undescribed_info(node) && form.rules().uses_info() => Strip::Remove,
         Some(list) => list.rules().strip(node),
@@ -44,16 +73,9 @@ fn plan<'t>(node: Node<'t>, steps: &mut Vec<(Node<'t>, Strip)>) {
             Verdict::Trailing if node.is_foreign() => {
                 Strip::Needed("no table describes the form, which may need these bytes")
             }
-            Verdict::Trailing if node.may_be_audio() => {
-                Strip::Needed("these bytes may be audio; `riffkit chunk remove` takes them, if they are not")
-            }
             Verdict::LeadingTag | Verdict::TrailingTag | Verdict::Trailing => Strip::Remove,
             _ => Strip::Keep,
         },
-    };
-    match step {
-        Strip::Keep => node.children().for_each(|child| plan(child, steps)),
-        step => steps.push((node, step)),
     }
 }
 

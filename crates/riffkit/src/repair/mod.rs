@@ -1,6 +1,10 @@
 //! Makes a damaged file well-formed, keeping all of its audio and metadata.
 
+mod digest;
+mod like;
 mod structure;
+
+pub use like::repair_like;
 
 use crate::check::payload_fault;
 use crate::common::InfoText;
@@ -30,9 +34,26 @@ const MAX_ROUNDS: usize = 16;
 /// ```
 ///
 /// # Errors
-/// If the source cannot be read, a RIFX file is over 4 GiB, or an index cannot follow the changes.
+/// If the source cannot be read, a RIFX file is over 4 GiB, or an index cannot follow the changes. Also if other programs
+/// would get less from the result than from the source, or no audio where the source may hold some; the error's
+/// [`remedy`](Error::remedy) then says what helps. After an error, do not write the tree.
 pub fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
+    let digested = digest::Digested::of(tree);
+    rounds(tree, |tree, repairs| digested.follow(tree, repairs))
+}
+
+/// As [`repair`], but it reads no audio for a digest.
+pub(crate) fn rehearse(tree: &mut Tree<'_>) -> Result<()> {
+    rounds(tree, |_, _| Ok(())).map(drop)
+}
+
+/// `after_first` sees the tree while its offsets are still those of the source.
+fn rounds(
+    tree: &mut Tree<'_>,
+    after_first: impl FnOnce(&mut Tree<'_>, &mut Vec<Repair>) -> Result<()>,
+) -> Result<Vec<Repair>> {
     let mut repairs = round(tree)?;
+    after_first(tree, &mut repairs)?;
     if repairs.is_empty() {
         return Ok(repairs);
     }
@@ -52,6 +73,7 @@ pub fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
 }
 
 fn round(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
+    let account = gate::Account::open(tree);
     let mut repairs = structure::repair(tree)?;
     terminate_texts(tree, &mut repairs)?;
     let forms: Vec<_> = tree
@@ -66,6 +88,9 @@ fn round(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
     }
     if !repairs.is_empty() {
         gate::keep_tag_last(tree)?;
+        account.close(tree)?;
+        let losses = gate::judge(tree, &tree.reread()?, gate::Intent::Repair)?;
+        losses.into_iter().for_each(|loss| tree.notify(loss));
     }
     repairs.sort_by_key(|repair| repair.finding.offset);
     Ok(repairs)

@@ -93,9 +93,12 @@ fn choose(node: Node<'_>, finding: &Finding, form: Node<'_>) -> Result<Option<(A
             return Ok(None);
         }
         codes::SLACK if head.iter().all(|&byte| byte == 0) => (Action::Drop, "removed them"),
-        codes::BAD_ID | codes::LIST_TOO_SHORT | codes::SLACK | codes::ZERO_RUN | codes::STRAY_BYTES => {
-            (Action::Fill, "kept as JUNK")
-        }
+        codes::BAD_ID
+        | codes::LIST_TOO_SHORT
+        | codes::SLACK
+        | codes::ZERO_RUN
+        | codes::STRAY_BYTES
+        | codes::LEFTOVERS => (Action::Fill, "kept as JUNK"),
         codes::LEADING_TAG | codes::TRAILING_TAG if head.starts_with(b"ID3") => {
             (Action::Adopt(FourCC::new("id3"), form.handle()), "moved into an 'id3 ' chunk")
         }

@@ -2,7 +2,7 @@
 
 use super::Step;
 use crate::common::Filler;
-use crate::{Container, FourCC, Node};
+use crate::{Container, FourCC, Node, Result, gate};
 use riffkit_container::internal::methods::*;
 
 /// Neighbouring filler chunks.
@@ -22,7 +22,7 @@ fn is_whole(chunk: Node<'_>) -> bool {
 }
 
 impl Run {
-    pub(super) fn all(form: Node<'_>) -> Vec<Self> {
+    pub(super) fn all(form: Node<'_>) -> Result<Vec<Self>> {
         let mut runs: Vec<Self> = Vec::new();
         for (index, chunk) in form.children().enumerate() {
             // Small filler at the very start is what lets a recorder turn the file into RF64.
@@ -32,6 +32,9 @@ impl Run {
             else {
                 continue;
             };
+            if gate::may_be_audio(chunk)? {
+                continue;
+            }
             let end = start + 8 + chunk.size().next_multiple_of(2);
             match runs.last_mut().filter(|run| run.end == start && end - run.headers[0].0 < u32::MAX.into()) {
                 Some(run) => {
@@ -41,7 +44,7 @@ impl Run {
                 None => runs.push(Self { headers: vec![(start, chunk.declared_size())], end }),
             }
         }
-        runs
+        Ok(runs)
     }
 
     /// The filler that `chunk` will be once it has been renamed, with the run that directly follows.

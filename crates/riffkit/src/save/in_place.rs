@@ -120,7 +120,7 @@ impl<'t> Plan<'t> {
             old_by_name: HashMap::new(),
             uses: HashMap::new(),
             last: HashMap::new(),
-            runs: Run::all(form),
+            runs: Run::all(form)?,
             growth: Growth::new(original),
             writes: Vec::new(),
             placed: Vec::new(),

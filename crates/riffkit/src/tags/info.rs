@@ -62,12 +62,14 @@ pub(super) fn set(tree: &mut Tree<'_>, id: FourCC, value: &str) -> Result<()> {
     }
     form.rules().admit_tag(form, id, Some(&text.0))?;
     let tag = InfoText { text };
-    let existing = chunks(form).filter(|chunk| chunk.id() == id).last().map(Node::handle);
+    let existing: Vec<_> = chunks(form).filter(|chunk| chunk.id() == id).map(Node::handle).collect();
     let list = lists(form).last().map(Node::handle);
-    let added = match (existing, list) {
-        (Some(chunk), _) => return tree.set(chunk, &tag),
-        (None, Some(list)) => tree.insert(Place::EndOf(list), NewChunk::typed(id, tag))?,
-        (None, None) => {
+    if !existing.is_empty() {
+        return existing.into_iter().try_for_each(|chunk| tree.set(chunk, &tag));
+    }
+    let added = match list {
+        Some(list) => tree.insert(Place::EndOf(list), NewChunk::typed(id, tag))?,
+        None => {
             let place = form.rules().place_for(form, FourCC::new("INFO"));
             tree.insert(place, NewChunk::list(b"INFO", [NewChunk::typed(id, tag)]))?
         }

@@ -80,7 +80,7 @@ fn two_faults_together_are_both_found() {
         // 8 bytes are too few for a frame's fields, and a list starts where they would.
         ("RIFF('WEBP' ANMF[8]() LIST('adtl'))", "WEBP:24[ANMF:0!size-too-large adtl:4]"),
         // `data` is unknown in this list, and an unknown chunk may pass the end by 64 KiB at most.
-        ("RIFF('WAVE' LIST('part' data[65537]()))", "WAVE:24[part:12[:8!stray-bytes]]"),
+        ("RIFF('WAVE' LIST('part' data[65537]()))", "WAVE:24[part:12[:8!leftovers]]"),
         // The size reaches two bytes into a known header.
         ("RIFF('WAVE' data[4](238C*2) data(0C*1))", "WAVE:24[data:2!size-too-large data:1]"),
         // A ds64 of zeros says nothing, so the 32-bit sizes are judged.

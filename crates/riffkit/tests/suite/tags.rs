@@ -41,10 +41,10 @@ fn an_edit_changes_one_chunk_and_its_ancestors_sizes() {
 }
 
 #[test]
-fn the_winning_tag_is_set_and_every_one_is_removed() {
+fn every_copy_of_a_tag_is_set_and_removed() {
     let file = |first, second| take(&format!("LIST('INFO' {first} IART(0C)) {second}"));
     let both = file(r#"INAM("a"Z)"#, r#"LIST('INFO' INAM("b"Z))"#);
-    assert_same(&set(&both, "title", "c").unwrap(), &file(r#"INAM("a"Z)"#, r#"LIST('INFO' INAM("c"Z))"#));
+    assert_same(&set(&both, "title", "c").unwrap(), &file(r#"INAM("c"Z)"#, r#"LIST('INFO' INAM("c"Z))"#));
     assert_same(
         &edited(&both, |tree| tags::remove(tree, "title").map(|was| assert!(was))).unwrap(),
         &file("", ""),

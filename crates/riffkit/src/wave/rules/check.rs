@@ -1,19 +1,19 @@
 //! What can be wrong with a WAVE form beyond its structure.
 
-use std::collections::HashSet;
+use riffkit_container::internal::Verdict;
+use riffkit_container::internal::methods::*;
 
 use super::cues::check_cues;
-use super::{dates, format};
+use super::{dates, duplicates, format};
 use crate::common::Ds64;
 use crate::common::InfoText;
 use crate::wave::layout::{Layout, audio_chunk, format_chunk, stated_frames};
 use crate::wave::{Bext, parts};
 use crate::{ErrorKind, Finding, Node, Result, Value, codes, tags};
 
-const SINGLE: [&str; 8] = ["fmt ", "data", "wavl", "fact", "cue ", "plst", "bext", "smpl"];
-
 pub(super) fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     check_chunks(form, findings);
+    duplicates::check(form, findings)?;
     check_dates(form, findings)?;
     findings.extend(tags::disagreements(form)?);
     findings.extend(tags::unreadable(form)?);
@@ -29,6 +29,9 @@ pub(super) fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     let about_format = format::remarks(&layout.format, &layout.codec);
     findings.extend(about_format.into_iter().map(|(code, message)| Finding::new(code, format, message)));
     findings.extend(layout.findings(form)?);
+    if form == form.tree().form() {
+        findings.extend(missed_audio(form, &layout));
+    }
     findings.extend(peak_fault(form, &layout));
     findings.extend(fact_fault(form, &layout)?);
     if layout.timeline.is_list {
@@ -51,21 +54,39 @@ fn check_chunks(form: Node<'_>, findings: &mut Vec<Finding>) {
         findings.push(Finding::new(codes::MISSING_CHUNK, form, format!("there is no {name}")));
     }
     findings.extend(order_fault(form));
-    let mut seen = HashSet::new();
-    let repeated = form
-        .children()
-        .filter(|chunk| SINGLE.iter().any(|name| chunk.name() == *name) && !seen.insert(chunk.name()));
-    let remedy = parts::audio_chunks(form).skip(1).any(|audio| audio.size() > 0).then(|| parts::remedy(form));
-    for chunk in repeated {
-        let finding =
-            Finding::new(codes::DUPLICATE_CHUNK, chunk, format!("there is an earlier {:?}", chunk.name()));
-        // Nobody must be told to remove audio, or what says how it is stored.
-        let is_of_part = ["fmt ", "fact", "data", "wavl"].iter().any(|name| chunk.name() == *name);
-        findings.push(match remedy.filter(|_| is_of_part) {
-            Some((remedy, advice)) => finding.with_remedy(remedy, advice),
-            None => finding,
-        });
-    }
+}
+
+/// Players stop at the size of the first `data` chunk. To miss more than a moment is an error, whatever the cause.
+fn missed_audio(form: Node<'_>, layout: &Layout) -> Option<Finding> {
+    const MOMENT: f64 = 0.5;
+    let (tree, audio) = (form.tree(), form.tree().node(layout.audio));
+    let stale = if audio.verdict() == Verdict::Stale {
+        audio.size().saturating_sub(audio.declared_size().into())
+    } else {
+        0
+    };
+    let unfinished = tree.top_level().filter(|node| node.verdict() == Verdict::Unfinished).map(Node::size);
+    let repairable = stale + unfinished.sum::<u64>();
+    let further: Vec<_> = parts::forms(tree)
+        .flat_map(parts::audio_chunks)
+        .filter(|&other| other != audio && other.size() > 0)
+        .collect();
+    let seconds = |bytes: u64| match layout.codec.is_known() {
+        true => layout.codec.frames_in(bytes) as f64 / f64::from(layout.format.sample_rate),
+        false => bytes as f64 / f64::from(layout.format.byte_rate),
+    };
+    let missed = seconds(repairable + further.iter().map(|other| other.size()).sum::<u64>());
+    let message =
+        format!("players miss {missed:.1} of its {:.1} seconds", missed + seconds(audio.size() - stale));
+    let finding =
+        (missed > MOMENT && missed.is_finite()).then(|| Finding::new(codes::AUDIO_MISSED, audio, message))?;
+    Some(match further.first().and_then(|other| other.parent()) {
+        Some(holder) => {
+            let (remedy, advice) = parts::remedy(holder);
+            finding.with_remedy(remedy, advice)
+        }
+        None => finding,
+    })
 }
 
 /// libsndfile refuses the whole file for these.

@@ -4,6 +4,7 @@ mod check;
 mod complete;
 mod cues;
 pub(crate) mod dates;
+mod duplicates;
 pub(super) mod format;
 mod repair;
 pub(crate) mod summary;

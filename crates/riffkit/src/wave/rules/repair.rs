@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::check::{ds64_fault, fact_fault, order_fault, peak_fault};
-use super::format;
+use super::{duplicates, format};
 use crate::Repair;
 use crate::wave::layout::{Layout, audio_chunk, format_chunk};
 use crate::wave::measurements::Measurements;
@@ -19,6 +19,7 @@ pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Re
         tree.move_to(format, Place::Before(audio))?;
         repairs.push(Repair::new(finding, "moved it"));
     }
+    duplicates::repair(tree, form, repairs)?;
     renumber_cues(tree, form, repairs)?;
     let Some(layout) = Layout::if_any(tree.node(form))? else { return Ok(()) };
     let (corrected, faults) = format::corrected(&layout.format, &layout.codec);

@@ -152,6 +152,7 @@ impl Recording {
             })?;
         }
 
+        let account = gate::Account::open(&tree);
         let later_markers = join::later_markers(&tree, &self.parts, &starts, &mut findings)?;
         let empty = self.make_room(&mut tree, conversion.joins, &mut findings)?;
         tree.normalize()?;
@@ -169,6 +170,9 @@ impl Recording {
         }
         gate::keep_tag_last(&mut tree)?;
         let data = tree.replace(empty, NewChunk::deferred(DATA, len))?;
+        account.close(&tree)?;
+        let parts: Vec<_> = self.parts.iter().map(|part| tree.node(part.layout.audio)).collect();
+        findings.extend(gate::judge(&tree, &tree.reread()?, gate::Intent::NewAudio(&parts))?);
         tree.write_filling(sink, &mut |chunk, sink| {
             if chunk == data {
                 findings.extend(self.produce(&tree, &codec, is_swapped, |bytes| Ok(sink.write_all(bytes)?))?);

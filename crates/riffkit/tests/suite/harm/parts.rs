@@ -31,7 +31,8 @@ fn every_edit_keeps_a_crashed_take_recoverable() {
     ];
     for change in edits {
         let (file, notices) = reviewed(&crashed, change).unwrap();
-        assert!(file != crashed && notices.iter().all(|&code| code == "audio-unfinished"), "{notices:?}");
+        let is_about_rest = |code| ["audio-unfinished", "audio-missed"].contains(code);
+        assert!(file != crashed && notices.iter().all(is_about_rest), "{notices:?}");
         assert_eq!(samples::<i16>(&repaired(&file)), all);
     }
 }

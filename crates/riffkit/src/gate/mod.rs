@@ -1,25 +1,52 @@
-//! The one gate of law 6. An operation is let through harmlessly if it can be, and refused only otherwise. Whatever it
-//! does unasked becomes one of the tree's notices.
+//! Checks that a write loses nothing, before it is saved. An operation is let through harmlessly if it can be, and refused
+//! only otherwise. Whatever it does unasked becomes one of the tree's notices.
 //!
-//! [`edit`] and [`edit_metadata`] surround each editing function, [`convert`] starts each conversion, and [`review`] is
-//! the last step before any save, which also covers edits made through the methods of [`Tree`].
+//! [`edit`] and its kin surround each editing function, and [`convert`] starts each conversion. Then the result is checked:
+//! by [`review`] before any save, which also covers edits made through the methods of [`Tree`], and by [`judge`] after each
+//! round of a repair and before new audio is written.
+
+mod duplicates;
+mod loose;
+mod plain;
+mod result;
+mod review;
 
 use std::collections::HashSet;
 
 use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 
+use duplicates::Twins;
+pub(crate) use duplicates::stands_once;
+pub(crate) use loose::{Account, kept, may_be_audio};
+pub(crate) use result::{Intent, judge};
+pub(crate) use review::add_untold;
+pub use review::review;
+
 use crate::check::quick_check;
 use crate::{
-    Error, ErrorKind, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Remedy, Result, Role,
-    Severity, Tree, codes,
+    Error, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Remedy, Result, Severity, Tree,
+    codes,
 };
 
 /// The chunk in which `repair` wraps an APE or ID3v1 tag. Their readers look at the end of the file.
 pub(crate) const END_TAG: FourCC = FourCC::new("tag");
 
-/// Lets `change` edit the tree, and then restores what each form that it touched requires.
+/// Lets `change` edit the tree. It may not drop what may be audio, and what it does to a chunk is done to its copies too.
 pub(crate) fn edit<'a, T>(tree: &mut Tree<'a>, change: impl FnOnce(&mut Tree<'a>) -> Result<T>) -> Result<T> {
+    edit_named(tree, |tree| {
+        let (account, twins) = (Account::open(tree), Twins::of(tree)?);
+        let result = change(tree)?;
+        twins.follow(tree)?;
+        account.close(tree).map(|()| result)
+    })
+}
+
+/// Lets `change` edit what the caller has named, and then restores what each form that it touched requires.
+pub(crate) fn edit_named<'a, T>(
+    tree: &mut Tree<'a>,
+    change: impl FnOnce(&mut Tree<'a>) -> Result<T>,
+) -> Result<T> {
     admit(tree)?;
     let result = change(tree)?;
     let forms: Vec<_> = edited_forms(tree.top_level()).into_iter().map(Node::handle).collect();
@@ -158,90 +185,4 @@ pub(crate) fn keep_tag_last(tree: &mut Tree<'_>) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// Reads what an edited tree would write, and adds to its [notices](Tree::notices): damage in the source, faults that
-/// the edits bring in, and chunks that moved where offsets are unknown. Every save of a [`Document`](crate::Document)
-/// does this; call it yourself before [`Tree::write_to`].
-///
-/// # Errors
-/// If the tree cannot be written, or its audio would no longer be read as it is now.
-pub fn review(tree: &mut Tree<'_>) -> Result<()> {
-    if !tree.is_edited() {
-        return Ok(());
-    }
-    keep_tag_last(tree)?;
-    let notices = {
-        let after = tree.reread()?;
-        let mut notices = Vec::from_iter(moved_in_foreign_form(tree, &after));
-        // A repair has listed what it found, and has read its own result.
-        if !tree.is_mended() && !tree.is_reloaded() {
-            require_same_audio(tree, &after)?;
-            notices.extend(old_and_new_faults(tree, &after)?);
-        }
-        notices
-    };
-    let mut all = tree.notices().to_vec();
-    let told = all.len();
-    add_untold(&mut all, notices);
-    all.drain(told..).for_each(|notice| tree.notify(notice));
-    Ok(())
-}
-
-/// Adds those of `more` that are about another chunk or of another kind.
-pub(crate) fn add_untold(findings: &mut Vec<Finding>, more: Vec<Finding>) {
-    let told: HashSet<_> = findings.iter().map(|finding| (finding.code, finding.path.clone())).collect();
-    findings.extend(more.into_iter().filter(|finding| !told.contains(&(finding.code, finding.path.clone()))));
-}
-
-fn require_same_audio(tree: &Tree<'_>, after: &Tree<'_>) -> Result<()> {
-    let is_audio = |node: &Node<'_>| {
-        node.verdict() == Verdict::Unfinished
-            || node.entry().is_some_and(|entry| entry.role() == Role::OpenEnded)
-    };
-    // A form that went in as bytes may bring audio of its own.
-    let mut read = after.nodes().filter(is_audio).map(Node::size);
-    match tree.nodes().filter(is_audio).find(|audio| !read.any(|size| size == audio.size())) {
-        Some(audio) => {
-            let message = "after this edit, its end would be read in another place";
-            Err(Error::new(ErrorKind::Malformed, message).at(audio).with_remedy(Remedy::Repair))
-        }
-        None => Ok(()),
-    }
-}
-
-fn old_and_new_faults(tree: &Tree<'_>, after: &Tree<'_>) -> Result<Vec<Finding>> {
-    // A tree that was built from nothing has no source, and may be meant to be odd.
-    let original = match tree.original() {
-        Err(error) if error.kind() == ErrorKind::NotRiff => return Ok(Vec::new()),
-        original => original?,
-    };
-    let old = quick_check(&original)?;
-    let mut new = quick_check(after)?;
-    let remaining: HashSet<_> = new.iter().map(|finding| finding.code).collect();
-    let mut known: HashSet<_> = old.iter().map(|finding| finding.code).collect();
-    new.retain(|finding| finding.severity() > Severity::Note && known.insert(finding.code));
-    for fault in &mut new {
-        // Saving in place may put the chunk elsewhere.
-        (fault.offset, fault.message) = (None, format!("the file now has this fault: {}", fault.message));
-    }
-    let old = old.into_iter().filter(is_damage).map(|mut fault| {
-        if remaining.contains(&fault.code) {
-            return fault;
-        }
-        fault.message += "; the result no longer shows this";
-        fault.with_remedy(Remedy::Nothing, "Nothing.")
-    });
-    Ok(old.chain(new).chain(crate::wave::Shown::of(original.form())?.lost_in(after.form())?).collect())
-}
-
-fn moved_in_foreign_form(tree: &Tree<'_>, after: &Tree<'_>) -> Option<Finding> {
-    let has_moved = |(old, new): &(Node<'_>, Node<'_>)| {
-        old.offset().is_some()
-            && old.offset() != new.offset()
-            && !(old.is_edited() || old.verdict() == Verdict::TrailingTag)
-    };
-    let mut pairs = tree.nodes().zip(after.nodes()).take_while(|_| tree.form().is_foreign());
-    let (moved, _) = pairs.find(has_moved)?;
-    Some(Finding::new(codes::OFFSETS_UNKNOWN, moved, "it has moved, and no table says what points at it"))
 }

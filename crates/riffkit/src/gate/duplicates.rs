@@ -1,0 +1,80 @@
+//! Chunks that should stand once and stand twice, as after a save in place that was killed. riffkit reads the first, and
+//! many programs the last.
+
+use std::collections::BTreeMap;
+
+use riffkit_container::internal::methods::*;
+
+use crate::{Finding, FourCC, Node, NodeHandle, NodeKind, Result, Tree, codes};
+
+/// Whether a chunk of a form's top level is metadata that readers take from one chunk only.
+pub(crate) fn stands_once(chunk: Node<'_>) -> bool {
+    chunk.kind() == NodeKind::Leaf
+        && chunk.entry().is_some_and(|entry| !entry.role().is_bulk())
+        && chunk.id() != "DISP"
+        && chunk.rules().is_metadata(chunk)
+}
+
+/// The sets of such chunks that share an ID, each in the order of the source.
+fn groups<'t>(chunks: impl Iterator<Item = Node<'t>>) -> impl Iterator<Item = Vec<Node<'t>>> {
+    let mut by_id = BTreeMap::<FourCC, Vec<Node<'t>>>::new();
+    chunks
+        .filter(|chunk| chunk.offset().is_some())
+        .for_each(|chunk| by_id.entry(chunk.id()).or_default().push(chunk));
+    by_id.into_values().filter(|group| group.len() > 1 && stands_once(group[0])).map(|mut group| {
+        group.sort_by_key(|chunk| chunk.offset());
+        group
+    })
+}
+
+/// The chunks that are the same as an earlier one, each with that one, before an edit.
+pub(super) struct Twins(Vec<[NodeHandle; 2]>);
+
+impl Twins {
+    pub(super) fn of(tree: &Tree<'_>) -> Result<Self> {
+        let mut twins = Vec::new();
+        for group in groups(tree.form().children()) {
+            for &later in &group[1..] {
+                if later.size() == group[0].size() && later.bytes()? == group[0].bytes()? {
+                    twins.push([group[0].handle(), later.handle()]);
+                }
+            }
+        }
+        Ok(Self(twins))
+    }
+
+    /// Does to each what the edit has done to the first.
+    pub(super) fn follow(self, tree: &mut Tree<'_>) -> Result<()> {
+        for [first, later] in self.0 {
+            let (old, twin) = (tree.node(first), tree.node(later));
+            if twin.is_removed() || !old.is_removed() && !old.is_edited() {
+                continue;
+            }
+            let successor =
+                || tree.form().children().find(|it| it.offset() == old.offset() && it.id() == old.id());
+            match if old.is_removed() { successor() } else { Some(old) } {
+                Some(now) if now.bytes()? == twin.bytes()? => {}
+                Some(now) => tree.set_bytes(later, now.bytes()?.into_owned())?,
+                None => tree.remove(later)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A notice for each chunk that is as it was, though an earlier one of its kind has been changed or removed.
+pub(super) fn left_behind(tree: &Tree<'_>) -> Vec<Finding> {
+    let form = tree.form();
+    let removed = tree.removed().filter(|chunk| chunk.parent() == Some(form));
+    let is_untouched =
+        |chunk: &Node<'_>| !chunk.is_removed() && (chunk.source_range().is_some() || chunk.size() == 0);
+    let stale = groups(form.children().chain(removed))
+        .filter(|group| !is_untouched(&group[0]))
+        .flatten()
+        .filter(is_untouched);
+    let notice = |chunk: Node<'_>| {
+        let message = format!("this further {:?} is as it was, and some programs read it", chunk.id());
+        Finding::new(codes::OUT_OF_DATE, chunk, message).with_advice("Remove it with `riffkit chunk remove`.")
+    };
+    stale.map(notice).collect()
+}

@@ -78,6 +78,7 @@ offer! {
         fn all_rules(self) -> Vec<&'static dyn Rules> = (self);
         fn verdict(self) -> Verdict = (self);
         fn is_foreign(self) -> bool = (self);
+        fn has_new_payload(self) -> bool = (self);
         fn is_removed(self) -> bool = (self);
         fn source_range(self) -> Option<Range<u64>> = (self);
         fn extent(self) -> u64 = (self);

@@ -180,16 +180,25 @@ pub mod audio {}
 ///
 /// ## Sizes
 ///
-/// A size is believed if it leads to another header or to the end of its list. Otherwise riffkit takes the reading that
-/// makes the rest of the file consistent, in time linear in the file's length. How sizes are judged lists every
-/// rule, with the kind of writer that makes it necessary. Some need more words:
+/// A size is believed if it leads to the end of its list, or to a convincing header. Otherwise there are a few *readings*:
+/// believe it anyway, or go on at another header, earlier or later. riffkit follows each through the file, and takes the one
+/// that explains the most with the fewest faults, in time linear in the file's length.
+///
+/// | For a reading | Against it |
+/// |---|---|
+/// | IDs and list types that the form's table names | Each wrong size, and each gap between chunks |
+/// | Sizes that lead exactly to the next header, or to the end | A known chunk that is left without some of its fields |
+/// | | Passing over the audio's header, and finding no other |
+///
+/// Chunks that stay inside a size that may be true are only its payload, so the letters `data` in a cue point prove nothing.
+/// How sizes are judged names each outcome, with the kind of writer that makes it necessary. Some need more words:
 ///
 /// | What is found | How it is read |
 /// |---|---|
-/// | A chunk of odd size | It has a pad byte, unless the next header plainly starts a byte earlier: its ID is known, or its size leads to a further header. |
-/// | A size that passes a known header | The chunk ends there. A `fmt ` that says 18, with `data` after 16 bytes, holds 16. |
+/// | A chunk of odd size | It has a pad byte, unless the next header plainly starts a byte earlier. |
+/// | A size that passes a header | The chunk ends there. A `fmt ` that says 18, with `data` after 16 bytes, holds 16. |
 /// | A size that stops short | The chunk takes the next bytes if they complete its text or its fields: an `INAM` that says 2 and reads `Long take` holds 10. Otherwise they are `stray-bytes`. |
-/// | A list's size leads nowhere | It ends at the first chunk that belongs to its parent, as an `INFO` list does at `data`. |
+/// | A list's size leads nowhere | It ends at the first chunk that belongs to its parent, as an `INFO` list does at `data`. An unknown chunk goes to the side where most of it is, or where the next known one is. |
 /// | Audio of size 0 | It is empty if well-formed chunks, a tag or the file's end follow. Otherwise its size was never filled in. |
 /// | A size near 2 or 4 GiB | It is true if a chunk, a tag, padding or the end of the file comes there. Otherwise it is a placeholder. |
 /// | Up to 32 stray bytes, or up to 4 MiB of zeros, after audio | They are not audio. More is taken for audio that the size left out. |
@@ -198,9 +207,8 @@ pub mod audio {}
 ///
 /// ### Chunks behind audio whose size is wrong
 ///
-/// The audio runs up to a chain of chunks that ends exactly where the file does, or where its closing zeros and tags begin.
-/// Samples can look like chunks by accident, so riffkit also wants an ID that it knows, or a true outer size. Take a file whose
-/// `data` says 0:
+/// The audio runs up to a chain of chunks that leads to the end of the form, or to its closing zeros and tags. Samples can look
+/// like chunks by accident, so riffkit also wants an ID that it knows, or a true outer size. Take a file whose `data` says 0:
 ///
 /// | Its last chunk | The outer size | That chunk is read as |
 /// |---|---|---|
@@ -208,13 +216,14 @@ pub mod audio {}
 /// | `abcd` | 0 | More audio |
 /// | `abcd` | True | A chunk |
 ///
-/// The search goes back as far as the `chunk_bytes` limit, 256 MiB. For an unknown ID it goes back 64 MiB, or 4 MiB if the
-/// ID is not made of letters and digits. Such audio also ends at the header of another WAVE file within its first 256 MiB,
-/// as when two crashed takes were joined with `cat`. So opening a file with a wrong size may read 512 MiB of it.
+/// The search covers as much of the end as the `chunk_bytes` limit, 256 MiB, or 64 MiB for an unknown ID. Such audio also ends at
+/// the header of another WAVE file there or within its first 256 MiB, as when two crashed takes were joined with `cat`. So
+/// opening a file with a wrong size may read 512 MiB of it.
 ///
 /// ## Audio that readers leave out
 ///
-/// riffkit's readers report these, and no edit makes them worse.
+/// riffkit's readers report these, and no edit makes them worse. If players miss more than half a second in all, `check` fails
+/// the file with `audio-missed`, and says how many seconds.
 ///
 /// | The file | Finding | Remedy |
 /// |---|---|---|
@@ -227,7 +236,7 @@ pub mod audio {}
 /// Bytes behind a form that ends in audio are *unfinished audio* if there are at least 256 and any stretch of them looks like
 /// a signal, however long the pauses around it. These do not count:
 ///
-/// - one value repeated, text, a tag, or another kind of file;
+/// - one value repeated, text, a tag, or another kind of file (quiet 8-bit audio reads as letters, but is told from text);
 /// - 4 KiB or more of random bytes, unless the audio looks random too, as MP3 does, or is under 8 KiB.
 ///
 /// As this is a guess, only `repair` makes the bytes part of the audio. Until then, new chunks go ahead of `data`, and a change
@@ -266,11 +275,43 @@ pub mod audio {}
 ///   that it still ends the file, after later edits too.
 /// - In WAVE, `fmt ` moves ahead of the audio, its arithmetic is corrected, `fact` is added or corrected, a `PEAK` that
 ///   libsndfile refuses is measured again, repeated cue IDs are renumbered, and INFO values get their NUL.
+/// - Of two `bext`, `cue `, `iXML` or the like, as a killed [save in place](crate::manual::saving) leaves them, the one that riffkit does not
+///   read becomes `JUNK`.
+/// - A true `MD5 ` is renewed if the audio has only lost a partial frame. If audio is recovered, the digest stays, and a notice
+///   says that it is out of date.
 /// - [Other forms](crate::manual::forms) have repairs of their own, such as an AVI's counts and index. The files in a bundle stay as they are.
 ///
 /// It does not guess at meaning. Cues outside the audio, bad dates and payloads that do not decode stay as they are. `check`
 /// tries a repair on a copy of the headers, and advises one only for the findings that it mends. The command names the errors
 /// that are left.
+///
+/// A repair is [checked like any other write](crate::manual::editing#what-every-write-is-checked-for). It is refused if players would get less
+/// audio from the result than from the source, or none where the source may hold some.
+///
+/// ### A destroyed header
+///
+/// ```sh
+/// riffkit repair take2.wav mended.wav --like take1.wav
+/// ```
+///
+/// `--like`, or `riffkit::repair_like`, names a whole WAVE file from the same recorder at the same settings. Whatever has survived
+/// is used first, and a file that needs no help gets an ordinary repair, so a whole card can be given.
+///
+/// | What is destroyed | What is taken from the good file |
+/// |---|---|
+/// | The first 12 bytes | The container |
+/// | `fmt ` | Its `fmt ` |
+/// | The header of `data` | The offset at which its audio starts |
+///
+/// None of its metadata is borrowed. What is left of the destroyed chunks is kept as `JUNK`, and destroyed samples stay as they are.
+///
+/// The start of the audio is a guess, so listen to the result. In PCM of 16 bits or more, a start in the middle of a sample is
+/// noticed and corrected. If the lost header was longer than the good file's, its rest is played first; if it was shorter, the
+/// first samples are in the `JUNK`; and either may rotate the channels.
+///
+/// ## How much is recovered
+///
+/// RATES
 pub mod damage {}
 
 /// Editing
@@ -305,7 +346,7 @@ pub mod damage {}
 ///
 /// | The file | An edit |
 /// |---|---|
-/// | Has pad bytes that are not zero, no last pad, padding, tags around it, or only a wrong outer size | Goes through. The outer size becomes true. |
+/// | Has pad bytes that are not zero, no last pad, padding, leftovers at the end of a list of metadata, tags around it, or only a wrong outer size | Goes through. The outer size becomes true. |
 /// | Has [unfinished audio](crate::manual::damage#audio-that-readers-leave-out) | Goes through. New chunks go ahead of `data`, so that `repair` can still recover the rest. In place, they must fit in filler. |
 /// | Has any other wrong size, a missing pad between chunks, or stray bytes | Is refused, as it would make a guess permanent. [Repair](crate::manual::damage#repair) the file first. |
 /// | Is of a form that no table describes | Is refused if its sizes do not read as plain chunks (`foreign-layout`). Otherwise no chunk moves, since unknown offsets may point at it: a longer title turns the old `INFO` into `JUNK`, and adds a new one at the end. Only `chunk put` and `remove` move chunks, and warn (`offsets-unknown`). |
@@ -313,13 +354,32 @@ pub mod damage {}
 /// `riffkit chunk put` and `remove` do as they are told, and warn if the file then has a new kind of fault. What `chunk get`
 /// writes, `chunk put` takes: a payload, a list, or a nested form.
 ///
+/// A chunk that should stand once may stand twice. An edit reaches every INFO tag of its ID, and every copy of a chunk that was
+/// the same as the first. A copy that differed stays as it was, with a notice; [`repair`](crate::manual::damage#repair) resolves it.
+///
 /// `chunk strip` removes metadata at every depth and in every form. It keeps all of the audio and the tables that a codec
 /// needs, and names what it had to keep though it may be private. A chunk that must be there, such as a SoundFont's
 /// title, is emptied.
 ///
 /// The methods of `Tree` (`insert`, `replace`, `remove`, `move_to`, `put`, `update`) are the layer below. They edit a
-/// damaged file too, and leave a form's own rules to you. Saving a `Document` still reads the result first: it refuses one
-/// whose audio would be read differently, and notes new faults. If you write a tree yourself, `edit::review` does that.
+/// damaged file too, and leave a form's own rules to you. Saving a `Document` still checks the result. If you write a tree
+/// yourself, `edit::review` does that.
+///
+/// ## What every write is checked for
+///
+/// Edits, conversions and repairs have their result checked before it is written. No audio is read for that.
+///
+/// | The check | If it fails |
+/// |---|---|
+/// | A *plain reader*, which trusts every size as most programs do, gets all the audio from the result that it got from the source. Chunks that it took for audio do not count. | Refused |
+/// | It still reaches every chunk that was not removed. | A repair is refused; an edit gets the notice `hidden`. |
+/// | After a repair, a WAVE file has a format and audio, if the source has bytes that may be audio. Another form has the chunks that it requires. | Refused, with the advice of [`--like`](crate::manual::damage#a-destroyed-header) for WAVE |
+/// | Bytes that may be audio are still there, unless you named them, as `chunk remove` does. | `chunk strip` keeps and reports them, a save in place does not use their room, and any other operation is refused. |
+///
+/// Bytes *may be audio* if they are over 4 KiB of loose bytes, or of filler that is not text. Padding, a tag and another kind of
+/// file do not count. In WAVE, 256 bytes that are not text are enough behind the form, and anywhere in a file that has no audio.
+///
+/// `--force`, or `Options::forced`, lets all of these through. An error's `remedy()` says whether that, or a repair, would help.
 ///
 /// ## Tags
 ///
@@ -500,6 +560,7 @@ pub mod extending {}
 /// | `slack` | warning | A list ends in bytes too few to be a chunk. | Run `riffkit repair`. |
 /// | `zero-run` | warning | Zeros stand where a chunk should. | Run `riffkit repair` to make them `JUNK`. |
 /// | `stray-bytes` | error | Bytes that are no chunk stand where one should. | Run `riffkit repair` to make them `JUNK`. |
+/// | `leftovers` | warning | Bytes that are no chunk end a list of metadata whose size is true, so readers skip them. | Run `riffkit repair` to make them `JUNK`. |
 /// | `bad-id` | warning | A chunk ID or list type is not one to four printable characters padded with blanks. | Run `riffkit repair` to make an unprintable one `JUNK`. |
 /// | `list-spelling` | warning | `LIST` is spelled `list`. | Run `riffkit repair`. |
 /// | `list-too-short` | warning | A list has no room for its type. | Run `riffkit repair`. |
@@ -529,6 +590,7 @@ pub mod extending {}
 /// | `spare-bits` | warning | The byte below a sample's valid bits holds signal, so the samples may be at the low end of their slots. | Listen to it, and run `riffkit convert --as s24` with `--justify low` or `high`. |
 /// | `format-variant` | warning | `fmt ` agrees with itself, but not with the codec that its tag names. | Use the program that wrote it. |
 /// | `audio-left-out` | warning | A further `data` chunk or form holds audio, which readers leave out. | Run `riffkit convert --join`. |
+/// | `audio-missed` | error | Players miss more than half a second of the audio. Another finding says why. | Run `riffkit repair` to recover it. |
 /// | `audio-wrapped` | warning | `data` holds a whole WAVE file, whose header readers play as samples. | Run `riffkit convert --join` to unwrap it. |
 /// | `peak-invalid` | error | `PEAK` has not one entry for each channel, or precedes `fmt `. libsndfile refuses the file. | Run `riffkit repair`. |
 /// | `not-riff` | error | A file in a folder is named like a RIFF file, and is none. | Restore it from another copy. |
@@ -567,10 +629,14 @@ pub mod extending {}
 /// | `chunk-length` | error | A chunk has a length that the form's readers refuse. | Replace it with `riffkit chunk put`. |
 /// | `unexpected-chunk` | error | The form's readers refuse a file with this chunk here. | Remove it with `riffkit chunk remove`. |
 /// | `ignored-chunk` | warning | A chunk has no effect here, and strict readers refuse it. | Remove it with `riffkit chunk remove`. |
+/// | `container-unsupported` | warning | The form's readers do not take this container. | Run `riffkit convert --to riff`. |
+/// | `sample-unplayable` | warning | A SoundFont plays a sample whose rate is 0, or whose loop is backwards or outside it. | Correct the sample or its zone in a SoundFont editor. |
 /// | `owner-changed` | warning | The saved file has another owner or group than the old one. | Give it back with `chown`; next time, save in place. |
 /// | `access-changed` | warning | The saved file could not be given the old one's permissions or ACL. | Set them again; next time, save in place. |
 /// | `attribute-lost` | warning | An extended attribute could not be copied to the saved file. | Set it again; next time, save in place. |
 /// | `links-split` | warning | Other hard links to the saved file keep the old contents. | Link them again; next time, save in place. |
+/// | `maybe-in-use` | warning | Another program may still be writing the file that was saved over. | If one is, stop it and check the file: what it wrote since may be lost. |
+/// | `formula` | warning | A spreadsheet would run a text in the saved marker list as a formula. | Do not open the list in a spreadsheet, or import its columns as text. |
 pub mod findings {}
 
 /// Forms
@@ -590,7 +656,7 @@ pub mod findings {}
 /// | `ACON` | `ani` | `anih`, `rate`, `seq `, `icon` | real files |
 /// | `RMID` | `rmid` | `data`, `DBNK`, `IPIC`, and an embedded bank as a nested form | real files |
 /// | `sfbk` | `soundfont` | `ifil`, `iver`, `smpl`, `sm24`, and the nine `pdta` tables | real SF2 and SF3 files |
-/// | `DLS ` | `dls` | `colh`, `vers`, `dlid`, `ptbl`, `insh`, `rgnh`, `wsmp`, `wlnk`, `art1`, `art2`, and the waves as in WAVE | one real file |
+/// | `DLS ` | `dls` | `colh`, `vers`, `dlid`, `ptbl`, `insh`, `rgnh`, `wsmp`, `wlnk`, `art1`, `art2`, and a wave's `fmt `, `fact`, `data`, `cue `, `adtl` and `smpl` as in WAVE | one real file |
 /// | `PAL ` | `pal` | the version and entries; `plth`, `yuvp` | real simple palettes; extended ones only generated |
 /// | `RDIB` | `rdib` | the headers of a Windows or OS/2 bitmap file in `data`; `bmhd`, `XPLT` | generated files only |
 /// | `BND ` | `bnd` | the RIFF files in `CGRP`, as nested forms | generated files only |
@@ -606,6 +672,20 @@ pub mod findings {}
 ///
 /// `check` advises `repair` only for a fault that can be mended without a guess. `chunk strip` reaches every depth and
 /// nested form, and reports as `kept` whatever may be private but has to stay.
+///
+/// ## Containers
+///
+/// Only WAVE has readers for every container. `convert` puts any form into any of them, but where the form's readers would
+/// refuse the result, it warns, and `check` reports `container-unsupported`. Converting back to RIFF clears that.
+///
+/// | Form | Containers that pass | Basis |
+/// |---|---|---|
+/// | WAVE | RIFF, RIFX, RF64, BW64 | |
+/// | AVI, xWMA, WebP, SoundFont, DLS | RIFF | ffmpeg, libwebp and FluidSynth refuse the others. |
+/// | ANI, RMID | RIFF | No reader of the others is known. |
+/// | PAL, RDIB, BND, RMMP | RIFF, RIFX | The specification allows either byte order. RF64 and BW64 are defined only for WAVE. |
+///
+/// A form that no table describes gets no such finding.
 ///
 /// ## Rarer chunks of WAVE
 ///
@@ -671,6 +751,9 @@ pub mod findings {}
 /// `avi::packets` lists one stream's packets without loading them. From a pipe, use `StreamReader`, as
 /// `avi_from_pipe.rs` does.
 ///
+/// `info` takes the duration from the first video stream's length and rate. If those are 0 it goes by `avih`, and then by
+/// the longest stream.
+///
 /// **Edits.** New tags go ahead of `movi`. Edited tags that stand behind `movi` move there too if ffmpeg would miss them: in
 /// an OpenDML file, or behind filler. Tags behind `movi` cannot be changed in place.
 /// Removing an indexed packet is refused. The indexes follow an edit like this:
@@ -694,7 +777,10 @@ pub mod findings {}
 /// |---|---|
 /// | Sound, text, and video of whole pictures (RGB, YUV, Motion JPEG, DV, HuffYUV, Ut Video) | Every packet |
 /// | MPEG-1, -2 and -4, Microsoft's MPEG-4 v2 and v3, WMV 7 and 8, H.264, H.265, VP8, Cinepak | Read from the packet's first 4 KiB |
-/// | Other video | Only the first picture and `##db` packets; repair says that it could not tell the others |
+/// | Other video, and RGB packets too short for their picture | Only the first picture and `##db` packets; repair says that it could not tell the others |
+///
+/// The starts of open groups of pictures are key frames too: H.264's recovery points, H.265's random access pictures, and
+/// MPEG's intra pictures. An H.264 intra picture with no recovery point may or may not be one, so it is not listed, and repair says so.
 ///
 /// An index that reorders or skips packets on purpose is not rebuilt, nor is that of a form over 4 GiB. Only the first film
 /// in a file is checked and repaired.
@@ -735,6 +821,11 @@ pub mod findings {}
 /// samples stay. Version 3 leaves out the pad after its samples, and its readers depend on that, so it is neither reported
 /// nor repaired.
 ///
+/// `sample-unplayable` names a sample that a preset's instrument plays and that has a rate of 0, or a loop that runs backwards,
+/// starts ahead of the sample, or ends past all the samples. A loop counts only in a zone that turns it on, and with that zone's
+/// offsets. An empty loop passes, and so does one that only passes its own sample's end, as FluidSynth takes both. The end of a loop
+/// in a compressed or ROM sample is not checked.
+///
 /// ## The other forms
 ///
 /// | Form | Rules |
@@ -743,6 +834,23 @@ pub mod findings {}
 /// | DLS | `ptbl` follows edits in the wave pool, whatever the length of its header. `repair` corrects the counts of instruments and regions, and a stale `ptbl` that has one rising row for each wave. `strip` keeps `dlid`. A `ptbl`, `wsmp`, `art1` or `art2` with a longer header stays opaque. |
 /// | ANI | New chunks take their place in the order `INFO`, `anih`, `rate`, `seq `, `fram`. `check` compares the counts of frames and steps with `fram`, `seq ` and `rate`. |
 /// | PAL, RDIB | `strip` keeps and names unknown chunks, which may be content. The specification gives no layout for `xyzp`, so it stays bytes. |
+///
+/// ## Long tables
+///
+/// A row takes many times its size once it is a marker, a finding or a list of named fields. So tables are held to the `rows`
+/// limit, 262,144 by default, before they are read.
+///
+/// | Table | Counts against the limit | Past it |
+/// |---|---|---|
+/// | `cue `, `r64m`, `plst`, `smpl` | Its rows | `info` and the commands for markers and loops refuse the file. `check` reports `undecodable`. |
+/// | `adtl` | One row for three chunks, or for each marker that it names | The same |
+/// | An AVI form's indexes | The rows beyond two for each chunk | `check`, `repair` and edits refuse the file. |
+/// | DLS `ptbl` | The rows beyond one for each wave | The same |
+/// | A marker list in any format | Its markers, against the default | It is not imported. |
+/// | Any table in `dump` and `Node::fields` | Its rows, against the default | Only their number is given, as `Value::Omitted`. `diff` compares the bytes. |
+///
+/// `verify` and a chunk's struct have no limit on rows, and need a few times the chunk's size. If memory runs out, decoding is a
+/// `Limit` error, and `verify` counts the chunk as opaque. Of the faults in WAVE's tables, `check` lists 1,000 of each code and counts the rest.
 ///
 /// ## Sources
 ///
@@ -1147,7 +1255,7 @@ pub mod fuzzing {}
 ///
 /// Each store has columns of its own, such as `INAM` and `id3.TIT2`, and a cell changes only that store. To change a title
 /// everywhere, rename the heading `INAM` to `title`, which then overrides `id3.TIT2`. A sheet may have 256 MiB, 1,048,576 rows and
-/// 16,384 columns.
+/// 16,384 columns. One that has more is refused before any row is kept.
 ///
 /// ## Copying
 ///
@@ -1223,6 +1331,7 @@ pub mod notation {}
 /// |---|---|---|
 /// | Writes | A new file beside the old; the kernel copies the audio | Only the changed metadata |
 /// | After a crash | The old file or the new | A file that opens, with whole audio, and each value old or new |
+/// | After an error, such as a full disk | The old file | The old bytes, put back |
 /// | Chunk order | Kept | A chunk that no longer fits moves to filler or to the end |
 /// | Other hard links | Keep the old contents | See the change |
 /// | Can save | Any edit | Edits of metadata that may move: not `fmt `, the audio, WebP or SoundFont |
@@ -1264,15 +1373,26 @@ pub mod notation {}
 /// same steps then copy it back, and the appended room is cut off: from `AAAA` to `BBBB`, the file keeps its length. A crash
 /// between appending and raising the size leaves that size wrong, which `repair` corrects.
 ///
+/// If a write or a sync fails, the earlier writes are taken back, last first. The file then has its old bytes and a new
+/// modification time, and the document can be saved again. If that fails too, the file is left as after a crash; the error
+/// says that it may be half saved, and has `Remedy::Repair`.
+///
 /// `cue ` stays ahead of its labels. A `bext` that stands ahead of the audio stays there, or the save is refused. A new one
 /// with no room there goes behind the audio, and the notice `hidden` says that some programs miss it.
 ///
+/// ## Syncing
+///
+/// Where the system's full sync is refused as unsupported, as on an SMB share under macOS, plain `fsync` is used. Where that is
+/// refused too, the save goes on without one, and a power cut may then lose it or leave it half done. Any other error of a sync
+/// fails the save.
+///
 /// ## Locks and conflicts
 ///
-/// A save never waits. It fails with `ErrorKind::Conflict`, and leaves the target alone, if:
+/// A save does not wait for a lock. It fails with `ErrorKind::Conflict`, and leaves the target alone, if:
 ///
 /// - another program holds a lock on the target, shared or exclusive: `flock`, `fcntl` or `lockf` on any range, or on
 ///   Windows `LockFile` or a handle that does not share writing;
+/// - another program [has the target open for writing](#other-writers), on Linux;
 /// - the document's file has changed since it was opened;
 /// - the target is changed, replaced or created while the new contents are written.
 ///
@@ -1282,6 +1402,25 @@ pub mod notation {}
 /// While the new contents are written the lock is a shared one, so the old file can be read through any handle, even where
 /// locks are mandatory, as on Windows and SMB shares. It is exclusive for a moment at the start, and for the last check and
 /// the rename. It is taken on a handle that is open for reading and writing, as NFS requires.
+///
+/// ## Other writers
+///
+/// A recorder takes no lock, and would go on writing to a file that has been replaced. So both kinds of save look for one.
+///
+/// | System | Who has the file open for writing | Result |
+/// |---|---|---|
+/// | Linux | Another process, for more than 0.1 s | `ErrorKind::Conflict`, with its name and ID |
+/// | Linux | Only the saving process | It is saved |
+/// | Linux | Another process, and the saver has inherited such a handle, as after `exec 3<>take.wav` | It is saved, with `maybe-in-use` |
+/// | Windows | Any process, since Windows does not say which | It is saved, with `maybe-in-use` |
+/// | Any that cannot tell | Unknown, and the file was written in the last 3 s, but not by this document | It is saved, with `maybe-in-use` |
+///
+/// macOS and the BSDs cannot tell. Nor can Linux without `/proc`, on a network or FUSE file system, or for another user's file
+/// unless the saver is root. Linux misses a writer outside the saver's container, one that has only a memory map, and, unless
+/// the saver is root, another user's process that writes to the saver's own file.
+///
+/// Many saves share one look through `/proc`, for 20 times as long as it took. A file that has changed in the last few seconds
+/// always gets a new one.
 ///
 /// ## What is kept
 ///
@@ -1505,6 +1644,7 @@ pub mod schemas {}
 /// | List, form | A `LIST` or `RIFF` chunk: a type such as `INFO` or `WAVE`, and then chunks. A form inside another is *nested*. |
 /// | Outer size | The size in the `RIFF` header. |
 /// | True size | A size field that agrees with what the chunk holds. One that *leads nowhere* ends where no chunk starts. |
+/// | Reading | One way to divide a damaged file into chunks. *Recovery* chooses among them. |
 /// | Ahead of, behind | Earlier and later in the file. |
 /// | Loose bytes | Bytes that belong to no chunk. |
 /// | Filler | `JUNK`, `junk`, `PAD ` and `FLLR`: chunks that only take up room. |
@@ -1512,7 +1652,7 @@ pub mod schemas {}
 /// | Table | riffkit's list of a form's chunks, each with its struct. The tables inside files are named by their chunks, such as `CTOC`. |
 /// | Typed, opaque | Decoded into named fields; or kept as bytes. Audio in an unknown codec is *carried*: kept, but not decoded. |
 /// | Tree, document | A `Tree` is a file's chunks. `riffkit::open` gives a `Document`: a tree that knows its path, and can be saved. |
-/// | Finding, notice | A [finding](crate::manual::findings) says what is wrong or unusual in a file. A notice is one about what an operation did unasked. |
+/// | Finding, notice | A [finding](crate::manual::findings) says what is wrong or unusual in a file. A notice is one about what an operation did unasked. Its *remedy* is its advice as a value. |
 /// | Frame | One sample of each channel. Frames of ID3 and of time code are named as such. |
 /// | Slot | The bytes that a sample takes up, which may be more than its bits need. |
 /// | Pipe | Any source or sink that cannot seek, a socket too. |

@@ -169,33 +169,53 @@ pub fn repair(input: &[u8]) {
     assert_eq!(riffkit::repair(&mut again).unwrap(), [], "after {repairs:#?}");
     let kept = riffkit::tags::list(&again).unwrap();
     let is_printable = |key: &str| !key.contains('\\') && !key.starts_with(' ');
-    // A SoundFont's comment takes the text that its readers would refuse in another tag.
-    let is_in_comment = |value: &str| {
-        let has_moved = repairs.iter().any(|repair| repair.action.ends_with("into the comment"));
-        has_moved
-            && (!value.is_ascii()
-                || kept.iter().any(|(key, comment)| key == "ICMT" && comment.contains(value)))
+    // A SoundFont's comment takes the text that its readers would refuse in another tag, byte for byte.
+    let is_in_comment = |key: &str| {
+        let source = riffkit::parse(input).unwrap();
+        let text = |tree: &Tree<'_>, key: &str| {
+            let tags = tree.form().children().filter(|list| list.name() == "INFO").flat_map(Node::children);
+            let texts =
+                tags.filter(|tag| tag.name().to_string() == key).map(|tag| tag.bytes().unwrap().into_owned());
+            texts.map(|text| text.split(|&byte| byte == 0).next().unwrap().to_vec()).collect::<Vec<_>>()
+        };
+        let (Some(value), comments) = (text(&source, key).pop(), text(&again, "ICMT")) else { return false };
+        let holds =
+            |comment: &Vec<u8>| value.is_empty() || comment.windows(value.len()).any(|it| it == value);
+        source.form().name() == "sfbk" && comments.iter().any(holds)
     };
     let is_lost =
-        |tag: &&(String, String)| is_printable(&tag.0) && !kept.contains(tag) && !is_in_comment(&tag.1);
+        |tag: &&(String, String)| is_printable(&tag.0) && !kept.contains(tag) && !is_in_comment(&tag.0);
     assert_eq!(tags.iter().find(is_lost), None, "a tag was lost");
     if let Ok(before) = Reader::from_slice(input).and_then(|mut reader| start_of(&mut reader, 1000)) {
         let after = start_of(&mut Reader::from_slice(&repaired).unwrap(), 1000).unwrap();
-        let has_mended = |code| repairs.iter().any(|repair| repair.finding.code == code);
-        let has_recovered = has_mended(codes::TRAILING_BYTES);
-        if after != before && has_recovered && has_mended(codes::FORMAT_ARITHMETIC) {
-            // A header that allows two widths is settled by the samples, of which there are now more.
-            let [old, new] = [input, &repaired].map(stored_audio);
-            let spare = Reader::from_slice(&repaired).unwrap().format().block_align.into();
-            assert!(new.starts_with(&old[..old.len().saturating_sub(spare)]), "the stored audio changed");
-        } else {
-            assert!(after == before || (has_recovered && after.len() >= before.len()), "the samples changed");
+        if after != before {
+            expect_recovered(input, &repaired, [&before, &after]);
         }
     }
 }
 
-fn stored_audio(file: &[u8]) -> Vec<u8> {
+/// The samples may differ only by the bytes that followed the audio in the input, and that `check` took for more of it.
+fn expect_recovered(input: &[u8], repaired: &[u8], [before, after]: [&[u64]; 2]) {
+    let source = riffkit::parse(input).unwrap();
+    let findings = riffkit::check(&source).unwrap();
+    let has = |code| findings.iter().any(|finding| finding.code == code);
+    assert!(has(codes::AUDIO_UNFINISHED) || has(codes::TRAILING_BYTES), "the samples changed");
+    let ((start, old), (_, new)) = (stored_audio(input), stored_audio(repaired));
+    let reader = Reader::from_slice(repaired).unwrap();
+    assert!(
+        new.len() > old.len() || has(codes::AUDIO_UNFINISHED),
+        "the samples changed, and nothing was recovered"
+    );
+    assert!(input[start..].starts_with(&new), "the stored audio is not that of the input");
+    assert!(new.len() + usize::from(reader.format().block_align) >= old.len(), "stored audio is gone");
+    // A header that allows two widths, or two ends of a slot, is settled by the samples, of which there are now more.
+    let is_open = [codes::FORMAT_ARITHMETIC, codes::SLOT_AMBIGUOUS].into_iter().any(has);
+    assert!(is_open || after.starts_with(before), "the samples ahead of the recovered ones changed");
+}
+
+/// The offset and the payload of the first audio chunk.
+fn stored_audio(file: &[u8]) -> (usize, Vec<u8>) {
     let tree = riffkit::parse(file).unwrap();
-    let data = tree.form().children().find(|chunk| chunk.name() == "data" || chunk.name() == "wavl");
-    data.map(|data| data.bytes().unwrap().into_owned()).unwrap_or_default()
+    let data = tree.form().children().find(|chunk| chunk.name() == "data" || chunk.name() == "wavl").unwrap();
+    (data.payload_offset().unwrap() as usize, data.bytes().unwrap().into_owned())
 }

@@ -203,3 +203,22 @@ fn a_label_that_a_spreadsheet_would_run_gets_a_warning() {
         assert_eq!(said.contains("[formula]"), is_run, "{text} as {format}");
     }
 }
+
+#[test]
+fn a_destroyed_header_is_refused_until_a_good_file_is_named() {
+    let folder = Folder::new();
+    folder.build("whole.wav", "RIFF('WAVE' fmt(1, 1, 8000, 16000, 2, 16) data(1000*900 -2000*900 3000*900))");
+    let whole = folder.read("whole.wav");
+    folder.write("card/lost.wav", [&whole[..12], &[0; 32], &whole[44..]].concat());
+    let (status, _, errors) = folder.piped("repair card/lost.wav out.wav", &[]);
+    assert!(status == 2 && errors.contains("run `riffkit repair --like"), "{errors}");
+    folder.run("repair card/lost.wav take.wav --like take.wav", 2);
+    folder.run("repair card out/ --like take.wav", 0);
+    assert_eq!(folder.run("decode out/lost.wav raw --as s16le", 0), "");
+    assert!(folder.read("raw") == whole[44..]);
+    folder.run("repair card/lost.wav forced.wav --force", 0);
+    folder.run("chunk strip forced.wav", 0);
+    assert!(folder.read("forced.wav").ends_with(&whole[44..]));
+    folder.run("chunk strip forced.wav --force", 0);
+    assert_eq!(folder.read("forced.wav").len(), 12);
+}

@@ -1,8 +1,7 @@
-//! The one size policy: which sizes are believed, and where audio ends.
+//! What a file and a pipe share in judging sizes: which are placeholders, and what audio looks like.
 //!
-//! The judgements here need only bytes, so a file and a pipe share them. The walker applies them with the whole file
-//! at hand and stores a [`Verdict`] for each node. A stream applies them to what it can see ahead, and reports where
-//! that is too little.
+//! `recover` applies these with the whole file at hand, and each node gets a [`Verdict`]. A stream applies them to what it
+//! can see ahead, and reports where that is too little.
 
 mod sound;
 mod verdict;

@@ -46,7 +46,7 @@ verdicts! {
         "A tagger that appends a chunk and forgets the outer size; a recorder that updates only one size.",
         "form-size-stale";
     Overlong "overlong" SIZE_TOO_LARGE:
-        "The size passes the next known header or the end of its list, so the chunk ends there.",
+        "The size passes the next header or the end of its list, so the chunk ends there.",
         "One that puts the length of the file into the size of `data`.", "data-size-long";
     Wrapped "wrapped" SIZE_WRAPPED:
         "Adding a multiple of 4 GiB makes the size lead to a header or the end.",

@@ -125,7 +125,10 @@ impl Tree<'_> {
         if node.kind() != NodeKind::Leaf || len > node.size() {
             return refuse(node, "it cannot be cut to that length");
         }
-        if let Some(Stored::Owned(bytes)) = self.stored.get_mut(&handle.0) {
+        let offset = node.payload_offset().unwrap_or(0);
+        if let Stored::Owned(bytes) =
+            self.stored.entry(handle.0).or_insert(Stored::Source { offset, word: 1 })
+        {
             bytes.truncate(len as usize);
         }
         self.resize(handle.0, len);

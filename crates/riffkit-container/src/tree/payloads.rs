@@ -72,6 +72,11 @@ impl<'t> Node<'t> {
         Some(start..start + self.payload_len())
     }
 
+    /// Whether an edit has replaced or cut its own bytes. A new size field or byte order is no such edit.
+    pub(crate) fn has_new_payload(self) -> bool {
+        matches!(self.tree.stored.get(&self.index()), Some(Stored::Owned(_) | Stored::Source { word: 1, .. }))
+    }
+
     /// Whether only [`Tree::write_filling`] can supply its payload.
     pub(super) fn is_deferred(self) -> bool {
         self.location().is_ok_and(|bytes| (bytes.len() as u64) < self.payload_len())

@@ -47,7 +47,7 @@ impl Twins {
     pub(super) fn follow(self, tree: &mut Tree<'_>) -> Result<()> {
         for [first, later] in self.0 {
             let (old, twin) = (tree.node(first), tree.node(later));
-            if twin.is_removed() || !old.is_removed() && !old.is_edited() {
+            if twin.is_removed() || !old.is_removed() && !old.has_new_payload() {
                 continue;
             }
             let successor =
@@ -66,8 +66,7 @@ impl Twins {
 pub(super) fn left_behind(tree: &Tree<'_>) -> Vec<Finding> {
     let form = tree.form();
     let removed = tree.removed().filter(|chunk| chunk.parent() == Some(form));
-    let is_untouched =
-        |chunk: &Node<'_>| !chunk.is_removed() && (chunk.source_range().is_some() || chunk.size() == 0);
+    let is_untouched = |chunk: &Node<'_>| !chunk.is_removed() && !chunk.has_new_payload();
     let stale = groups(form.children().chain(removed))
         .filter(|group| !is_untouched(&group[0]))
         .flatten()

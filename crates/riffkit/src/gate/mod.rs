@@ -5,8 +5,10 @@
 //! by [`review`] before any save, which also covers edits made through the methods of [`Tree`], and by [`judge`] after each
 //! round of a repair and before new audio is written.
 
+mod audio;
 mod duplicates;
 mod loose;
+mod origins;
 mod plain;
 mod result;
 mod review;
@@ -19,7 +21,7 @@ use riffkit_container::internal::methods::*;
 use duplicates::Twins;
 pub(crate) use duplicates::stands_once;
 pub(crate) use loose::{Account, kept, may_be_audio};
-pub(crate) use result::{Intent, judge};
+pub(crate) use result::judge;
 pub(crate) use review::add_untold;
 pub use review::review;
 
@@ -28,6 +30,17 @@ use crate::{
     Error, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Remedy, Result, Severity, Tree,
     codes,
 };
+
+/// What an operation says of its result.
+#[derive(Clone, Copy)]
+pub(crate) enum Intent<'a> {
+    /// The caller has named the chunks that are new, changed or gone.
+    Edit,
+    /// The structure becomes what recovery has read.
+    Repair,
+    /// These chunks, which have left the tree, are encoded into the new audio.
+    NewAudio(&'a [Node<'a>]),
+}
 
 /// The chunk in which `repair` wraps an APE or ID3v1 tag. Their readers look at the end of the file.
 pub(crate) const END_TAG: FourCC = FourCC::new("tag");

@@ -8,6 +8,9 @@ use riffkit_container::internal::methods::*;
 
 use crate::{Result, Tree};
 
+/// At the end of a chunk, this many bytes cannot be told from stray ones.
+pub(super) const MAX_STRAY: u64 = 32;
+
 /// Other programs look no deeper than this.
 const MAX_DEPTH: usize = 8;
 

@@ -5,8 +5,7 @@ use std::collections::HashSet;
 use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 
-use super::result::{Intent, judge};
-use super::{duplicates, is_damage, keep_tag_last};
+use super::{Intent, duplicates, is_damage, judge, keep_tag_last};
 use crate::check::quick_check;
 use crate::{Error, ErrorKind, Finding, Node, Remedy, Result, Role, Severity, Tree, codes};
 

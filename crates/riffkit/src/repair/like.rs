@@ -58,7 +58,9 @@ pub fn repair_like<'a>(
     });
     let lacks_audio = match lacks_audio {
         Ok(Some(lacks_audio)) => lacks_audio,
-        Err(error) if error.kind() != ErrorKind::NotRiff || is_other_file(&head) => return Err(error),
+        Err(error) if error.kind() != ErrorKind::NotRiff || head.len() < 16 || is_other_file(&head) => {
+            return Err(error);
+        }
         _ => {
             let has_ds64 = head.ends_with(b"ds64");
             let container =

@@ -298,3 +298,46 @@ fn a_tag_that_ends_the_file_stands_apart_from_the_zeros_ahead_of_it() {
         assert!(file.ends_with(&build(&format!("RIFF('ABCD' abcd({tag}))"))[20..]), "{size}");
     }
 }
+
+#[test]
+fn four_letters_in_a_payload_prove_nothing() {
+    let (cue, tags) = ("(2L 1L 5L 'data' 0L 0L 5L 2L 9L 'data' 0L 0L 9L)", r#"LIST('INFO' INAM("a"Z))"#);
+    assert_readings(&[
+        (
+            &format!("RIFF('WAVE' data(1) cue{cue} 0L {tags})"),
+            "WAVE:100[data:2 cue:52 :4!zero-run INFO:14[INAM:2]]",
+        ),
+        (&format!("RIFF('WAVE' data(1) cue[56]{cue})"), "WAVE:74[data:2 cue:52!size-too-large]"),
+        // The size leads exactly to those letters, but leaves the table without its last point.
+        (&format!("RIFF('WAVE' cue[36]{cue} data(1))"), "WAVE:74[cue:52!size-too-small data:2]"),
+        (&format!("RIFF('WAVE' cue[0]{cue} data(1))"), "WAVE:74[cue:52!size-placeholder data:2]"),
+        // Filler may hold old chunks, and `id3 ` holds a tag.
+        ("RIFF('WAVE' JUNK(fact(1L) data(1)) -1 data(1))", "WAVE:46[JUNK:22 :2!stray-bytes data:2]"),
+        ("RIFF('WAVE' data(1) id3(#49443303000000000002 7) 0L)", "WAVE:38[data:2 id3:12 :4!slack]"),
+    ]);
+}
+
+#[test]
+fn a_false_header_does_not_hide_the_audio() {
+    // Two bytes into the header of `data`, its size is printable, and the silence behind it is a size that fits.
+    let file = "RIFF('WAVE' fmt[18](1, 1, 8000, 16000, 2, 16) data(0*8000))";
+    assert_readings(&[(file, "WAVE:16036[fmt:16!size-too-large data:16000]")]);
+}
+
+#[test]
+fn a_format_takes_the_bytes_that_complete_it_and_no_others() {
+    let extensible = "(-2, 1, 8000, 16000, 2, 16, 22, 16, 4L, #0100000000001000800000aa00389b71)";
+    assert_readings(&[
+        ("RIFF('WAVE' fmt[14](1, 1, 8000, 16000, 2, 16) data(1))", "WAVE:38[fmt:16!size-too-small data:2]"),
+        (&format!("RIFF('WAVE' fmt[39]{extensible} data(1))"), "WAVE:62[fmt:40!size-too-small data:2]"),
+        (&format!("RIFF('WAVE' {FMT} #0d0a data(1))"), "WAVE:40[fmt:16 :2!stray-bytes data:2]"),
+    ]);
+}
+
+#[test]
+fn a_table_that_places_its_lists_ends_one_that_has_no_size() {
+    assert_readings(&[(
+        "RIFF('AVI' LIST[0]('hdrl' LIST('strl')) LIST[4]('movi' 00dc(1) LIST('rec')) idx1())",
+        "AVI:70[hdrl:16!size-placeholder[strl:4] movi:26!size-too-small[00dc:2 rec:4] idx1:0]",
+    )]);
+}

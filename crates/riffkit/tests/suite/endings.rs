@@ -6,14 +6,9 @@ use pretty_assertions::assert_eq;
 use riffkit::wave::Reader;
 use riffkit::{StreamReader, edit};
 
-use crate::support::{FMT, build, faults, names, take, wave};
+use crate::support::{FMT, build, faults, names, signal, take, wave};
 
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\n";
-
-/// Bytes that look like samples, and never like a header or text.
-fn signal(len: usize) -> Vec<u8> {
-    (0..len).map(|index| [0x80 + (index % 50) as u8, 1][index % 2]).collect()
-}
 
 fn chunks(file: &[u8]) -> String {
     let tree = riffkit::parse(file).unwrap();

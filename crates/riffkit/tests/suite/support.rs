@@ -171,3 +171,8 @@ pub(crate) fn recorded<S: Sample>(builder: WriterBuilder, samples: &[S]) -> Vec<
     writer.write(samples).unwrap();
     writer.finalize().unwrap().into_inner()
 }
+
+/// Bytes that look like samples, and never like a header or text.
+pub(crate) fn signal(len: usize) -> Vec<u8> {
+    (0..len).map(|index| [0x80 + (index % 50) as u8, 1][index % 2]).collect()
+}

@@ -39,6 +39,8 @@ pub enum Miss {
     Misread(String),
     /// They are gone.
     Lost(String),
+    /// A reader that trusts the sizes gets less of the audio than before the repair.
+    Harmed,
 }
 
 impl Case {
@@ -106,7 +108,16 @@ impl Case {
             };
             judge(chunk, leeway, &file, &repaired, &mut after)
         });
-        judged.collect()
+        let mut misses: Vec<_> = judged.collect();
+        let audio =
+            chunks.iter().find(|chunk| chunk.path == "/WAVE/data").map_or(&[][..], |chunk| &chunk.bytes);
+        let right = |file| {
+            model::played(file).iter().zip(audio).take_while(|(played, known)| played == known).count()
+        };
+        misses.extend(
+            (right(&repaired) + SLACK + usize::from(frame_len) < right(&file)).then_some(Miss::Harmed),
+        );
+        misses
     }
 }
 
@@ -149,10 +160,10 @@ fn judge(
     Some(if is_kept { Miss::Misread(chunk.path.clone()) } else { Miss::Lost(chunk.path.clone()) })
 }
 
-/// After one fault, every chunk is recovered. After two, nothing is lost.
+/// After one fault, every chunk is recovered. After two, nothing is lost, and players get no less.
 pub fn damage(input: &[u8]) {
     let Ok(case) = Unstructured::new(input).arbitrary::<Case>() else { return };
     let mut misses = case.misses();
-    misses.retain(|miss| case.is_single() || matches!(miss, Miss::Lost(_)));
+    misses.retain(|miss| case.is_single() || matches!(miss, Miss::Lost(_) | Miss::Harmed));
     assert_eq!(misses, [], "{}", case.describe());
 }

@@ -80,6 +80,19 @@ fn read_into(
     Some(())
 }
 
+/// What a reader that trusts the sizes takes for the audio.
+pub(super) fn played(file: &[u8]) -> &[u8] {
+    let mut rest = &file[12..];
+    while let Some((&[a, b, c, d, ref size @ ..], behind)) = rest.split_first_chunk::<8>() {
+        let size = u32::from_le_bytes(*size) as usize;
+        if [a, b, c, d] == *b"data" {
+            return if size == 0 { behind } else { &behind[..size.min(behind.len())] };
+        }
+        rest = behind.get(size.saturating_add(size % 2)..).unwrap_or_default();
+    }
+    &[]
+}
+
 /// The file with its faults.
 pub(super) fn write(chunks: &mut [Chunk]) -> Vec<u8> {
     let mut file = Vec::new();

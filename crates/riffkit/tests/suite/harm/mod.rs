@@ -2,9 +2,12 @@
 
 mod appending;
 mod conversion;
+mod duplicates;
 mod foreign;
+mod gate;
 mod guesses;
 mod in_place;
+mod like;
 mod parts;
 mod truth;
 mod visibility;

@@ -1,9 +1,12 @@
 //! `check` is true, and `repair` keeps its promises.
 
 use pretty_assertions::assert_eq;
+use riffkit::Remedy;
 use riffkit::wave::Peaks;
 
-use crate::support::{DATA, FMT, assert_same, faults, repaired, take, wave};
+use crate::support::{
+    DATA, DIGEST, FMT, assert_same, edited, faults, names, repaired, reviewed, signal, take, wave,
+};
 
 #[test]
 fn a_repair_is_advised_only_where_it_helps() {
@@ -50,4 +53,57 @@ fn adpcm_that_other_programs_refuse_is_noticed() {
     let (file, notices) = super::converted(&file, conversion).unwrap();
     let findings = riffkit::check(&riffkit::parse(&file).unwrap()).unwrap();
     assert!(notices.contains(&"rare-format") && crate::support::names(&findings).contains(&"rare-format"));
+}
+
+#[test]
+fn a_take_fails_the_check_if_players_miss_more_than_a_moment() {
+    let missed = |file: &[u8]| {
+        let findings = riffkit::check(&riffkit::parse(file).unwrap()).unwrap();
+        findings
+            .into_iter()
+            .find(|it| it.code == riffkit::codes::AUDIO_MISSED)
+            .map(|it| (it.remedy(), it.message))
+    };
+    let crashed = |len| [wave(&format!("{FMT} data(1000*8000)")), signal(len)].concat();
+    assert_eq!(missed(&crashed(8000)), None);
+    assert_eq!(
+        missed(&crashed(40_000)),
+        Some((Remedy::Repair, "players miss 2.5 of its 3.5 seconds".into()))
+    );
+    let stale = wave(&format!("{FMT} data[16000](1000*24000)"));
+    assert_eq!(missed(&stale), Some((Remedy::Repair, "players miss 2.0 of its 3.0 seconds".into())));
+    let split = wave(&format!("{FMT} data(1000*8000) data(1000*8000)"));
+    assert_eq!(missed(&split), Some((Remedy::Join, "players miss 1.0 of its 2.0 seconds".into())));
+}
+
+#[test]
+fn leftovers_that_readers_skip_fail_no_check_and_bar_no_edit() {
+    let file = take(r#"LIST('INFO' INAM("a"Z) 14L "LISTLISTLIST")"#);
+    assert_eq!(faults(&file), ["leftovers"]);
+    assert!(reviewed(&file, |tree| riffkit::tags::set(tree, "artist", "b")).is_ok());
+    // Here they hide a tag, or audio.
+    assert_eq!(faults(&take(r#"LIST('INFO' 14L "LISTLIST" INAM("a"Z))"#)), ["stray-bytes"]);
+    assert!(faults(&wave(&format!("{FMT} fact(1L) LIST('wavl' data(1) 238C*20)"))).contains(&"stray-bytes"));
+}
+
+#[test]
+fn a_repair_that_changes_audio_under_a_true_digest_says_so() {
+    let digested = |file: &[u8]| edited(file, |tree| riffkit::wave::embed_digest(tree).map(drop)).unwrap();
+    let outcome = |file: &[u8]| {
+        let mut tree = riffkit::parse(file).unwrap();
+        let repairs = riffkit::repair(&mut tree).unwrap();
+        let is_listed = repairs.iter().any(|it| it.finding.code == riffkit::codes::OUT_OF_DATE);
+        let is_true =
+            riffkit::wave::check_digest(&riffkit::parse(&tree.to_vec().unwrap()).unwrap()).unwrap().is_none();
+        (is_listed, names(tree.notices()), is_true)
+    };
+    let partial = digested(&wave("fmt(1, 2, 8000, 32000, 4, 16) data(1 2 3)"));
+    assert_eq!(outcome(&partial), (true, vec![], true));
+    let crashed = [wave(&format!("{FMT} {DIGEST} {DATA}")), signal(400)].concat();
+    assert_eq!(outcome(&crashed), (false, vec!["out-of-date"], false));
+    // A false digest stays false.
+    assert_eq!(
+        outcome(&wave(&format!("fmt(1, 2, 8000, 32000, 4, 16) data(1 2 3) {DIGEST}"))),
+        (false, vec![], false)
+    );
 }

@@ -6,6 +6,8 @@
 pub(crate) fn clean_up_first() {
     use nix::sys::signal::{SigSet, Signal, raise};
 
+    // Past the limit on a file's size, the write then fails and is undone, where the signal would end the process.
+    SigSet::from(Signal::SIGXFSZ).thread_block().ok();
     let ignored = ignored_signals();
     let signals: SigSet = [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]
         .into_iter()

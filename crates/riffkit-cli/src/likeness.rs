@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use riffkit::internal::methods::*;
 use riffkit::wave::{Encoding, Reader};
 use riffkit::{Node, Result, Tree};
 
@@ -12,15 +13,22 @@ const SAMPLES: usize = 1 << 16;
 
 /// Whether `copy` holds what `original` does, whatever its tags, container and encoding. In doubt it does not.
 pub(crate) fn is_same_recording(context: &Context, original: &Path, copy: &Path) -> bool {
-    let compare = || {
-        let (original, copy) =
-            (Tree::open(original, context.options())?, Tree::open(copy, context.options())?);
-        if original.form().name() == "WAVE" {
-            return sounds_alike(original, copy);
-        }
-        Ok(original.form().name() == copy.form().name() && bulk_sizes(&original) == bulk_sizes(&copy))
+    let open = |path| Tree::open(path, context.options());
+    let as_it_is = || is_alike(open(original)?, open(copy)?);
+    // A repair may have recovered more of it.
+    let once_repaired = || {
+        let mut repaired = open(original)?;
+        riffkit::repair(&mut repaired)?;
+        is_alike(repaired.reread()?, open(copy)?)
     };
-    compare().unwrap_or(false)
+    as_it_is().unwrap_or(false) || once_repaired().unwrap_or(false)
+}
+
+fn is_alike(original: Tree<'_>, copy: Tree<'_>) -> Result<bool> {
+    if original.form().name() == "WAVE" {
+        return sounds_alike(original, copy);
+    }
+    Ok(original.form().name() == copy.form().name() && bulk_sizes(&original) == bulk_sizes(&copy))
 }
 
 fn bulk_sizes(tree: &Tree<'_>) -> Vec<u64> {

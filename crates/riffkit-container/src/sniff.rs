@@ -98,6 +98,13 @@ pub(crate) fn not_riff(head: &[u8], offset: u64) -> Error {
         _ if is_text => "it looks like text".to_owned(),
         _ => format!("it starts with \"{}\"", head[..head.len().min(4)].escape_ascii()),
     };
-    let remedy = if is_other_format(head) { Remedy::Rename } else { Remedy::Other };
+    // An erased sector reads as one of these.
+    let is_erased =
+        head.len() == SIGNATURE_LEN && [0, 0xFF].iter().any(|blank| head.iter().all(|byte| byte == blank));
+    let remedy = match is_erased {
+        true => Remedy::RepairLike,
+        false if is_other_format(head) => Remedy::Rename,
+        false => Remedy::Other,
+    };
     Error::new(ErrorKind::NotRiff, format!("not a RIFF file: {verdict}")).with_remedy(remedy)
 }

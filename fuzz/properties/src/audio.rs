@@ -174,8 +174,9 @@ pub fn repair(input: &[u8]) {
         let source = riffkit::parse(input).unwrap();
         let text = |tree: &Tree<'_>, key: &str| {
             let tags = tree.form().children().filter(|list| list.name() == "INFO").flat_map(Node::children);
-            let texts =
-                tags.filter(|tag| tag.name().to_string() == key).map(|tag| tag.bytes().unwrap().into_owned());
+            let texts = tags
+                .filter(|tag| key.parse().is_ok_and(|id: riffkit::FourCC| id == tag.name()))
+                .map(|tag| tag.bytes().unwrap().into_owned());
             texts.map(|text| text.split(|&byte| byte == 0).next().unwrap().to_vec()).collect::<Vec<_>>()
         };
         let (Some(value), comments) = (text(&source, key).pop(), text(&again, "ICMT")) else { return false };
@@ -183,8 +184,23 @@ pub fn repair(input: &[u8]) {
             |comment: &Vec<u8>| value.is_empty() || comment.windows(value.len()).any(|it| it == value);
         source.form().name() == "sfbk" && comments.iter().any(holds)
     };
-    let is_lost =
-        |tag: &&(String, String)| is_printable(&tag.0) && !kept.contains(tag) && !is_in_comment(&tag.0);
+    // Of two chunks that differ the later stays, and the bytes of the first become filler.
+    let is_superseded = |key: &str| {
+        let id = match key.split_once('.').map_or(key, |(store, _)| store) {
+            "time_code" | "bext" => b"bext",
+            "ixml" => b"iXML",
+            "guano" => b"guan",
+            store => store.as_bytes().try_into().ok().filter(|_| key.contains('.')).unwrap_or(b"    "),
+        };
+        let source = riffkit::parse(input).unwrap();
+        let copies: Vec<_> =
+            source.form().children().filter(|chunk| chunk.id() == riffkit::FourCC(*id)).collect();
+        let is_filler = |it: Node<'_>| it.id() == "JUNK" && it.bytes().unwrap() == copies[0].bytes().unwrap();
+        copies.len() > 1 && again.form().children().any(is_filler)
+    };
+    let is_lost = |tag: &&(String, String)| {
+        is_printable(&tag.0) && !kept.contains(tag) && !is_in_comment(&tag.0) && !is_superseded(&tag.0)
+    };
     assert_eq!(tags.iter().find(is_lost), None, "a tag was lost");
     if let Ok(before) = Reader::from_slice(input).and_then(|mut reader| start_of(&mut reader, 1000)) {
         let after = start_of(&mut Reader::from_slice(&repaired).unwrap(), 1000).unwrap();

@@ -56,6 +56,9 @@ fn structure(film: &Film<'_>) -> Faults {
     let (mut faults, first) = (Faults::default(), film.forms[0]);
     faults.require(first, &[b"hdrl", b"movi"]);
     first.child(b"hdrl").inspect(|&list| faults.require(list, &[b"avih"]));
+    let streams =
+        first.child(b"hdrl").into_iter().flat_map(Node::children).filter(|list| list.name() == "strl");
+    streams.for_each(|stream| faults.require(stream, &[b"strh"]));
     // A camera that crashes leaves `movi` with the size of its last checkpoint.
     for form in &film.forms {
         let mut behind =

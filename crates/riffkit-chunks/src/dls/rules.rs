@@ -62,6 +62,8 @@ fn survey(form: Node<'_>) -> Result<Faults> {
     {
         fault.correct(chunk, move |header: &mut CollectionHeader| header.instruments = found);
     }
+    let waves = form.child(b"wvpl").into_iter().flat_map(Node::children).filter(|list| list.name() == "wave");
+    waves.for_each(|wave| faults.require(wave, &[b"fmt ", b"data"]));
     let pool = Pool::of(form)?;
     for instrument in instruments.into_iter().flat_map(Node::children).filter(|list| list.name() == "ins ") {
         survey_instrument(instrument, pool.as_ref().map(Pool::len), &mut faults)?;

@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
+use riffkit::internal::methods::*;
 use riffkit::wave::{self, DigestState};
 use riffkit::{Finding, Remedy, Severity, Value, codes};
 use serde_json::json;
@@ -105,11 +106,15 @@ impl Verify {
 
 /// The finding for a file that is named like a RIFF file, and is none.
 fn not_riff(error: &riffkit::Error) -> Finding {
-    let finding = Finding::located(codes::NOT_RIFF, "", Some(0), error.message());
+    let finding = Finding::located(codes::NOT_RIFF, "", Some(0), error.without_remedy());
     match error.remedy() {
         Remedy::Rename => {
             finding.with_remedy(Remedy::Rename, "Rename it, or convert it with another program.")
         }
+        Remedy::RepairLike => finding.with_remedy(
+            Remedy::RepairLike,
+            "Restore it from another copy. If it was a WAVE file, `riffkit repair --like GOOD.wav` may rebuild its header.",
+        ),
         _ => finding,
     }
 }

@@ -222,3 +222,18 @@ fn a_destroyed_header_is_refused_until_a_good_file_is_named() {
     folder.run("chunk strip forced.wav --force", 0);
     assert_eq!(folder.read("forced.wav").len(), 12);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_save_in_place_past_the_limit_on_file_size_is_undone() {
+    let folder = Folder::new();
+    let before = folder.read("take.wav");
+    let script = format!("ulimit -f 1; exec \"$0\" tag set take.wav comment={} --in-place", "a".repeat(3000));
+    let mut shell = std::process::Command::new("sh");
+    let done = shell
+        .args(["-c", &script, env!("CARGO_BIN_EXE_riffkit")])
+        .current_dir(folder.0.path())
+        .output()
+        .unwrap();
+    assert_eq!((done.status.code(), folder.read("take.wav")), (Some(2), before));
+}

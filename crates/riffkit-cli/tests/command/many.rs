@@ -266,3 +266,13 @@ fn a_bad_row_is_named_once_whatever_its_file_is_called() {
     let said = folder.said("tag import tags.csv", 2);
     assert!(said.starts_with("riffkit: row 2: ") && said.matches("row 3").count() == 1, "{said}");
 }
+
+#[test]
+fn a_folder_repair_knows_its_own_earlier_result() {
+    let folder = Folder::new();
+    folder.build("crashed.wav", "RIFF('WAVE' fmt(1, 1, 8000, 16000, 2, 16) data(1000*50)) 2000*400");
+    folder.write("card/crashed.wav", folder.read("crashed.wav"));
+    folder.run("repair card card/out", 0);
+    folder.run("repair card card/out", 0);
+    assert_eq!(folder.json("info --json card/out/crashed.wav", 0)[0]["frames"], 450);
+}

@@ -124,7 +124,7 @@ impl Node<'_> {
     /// Whether it is the last thing in a list that only describes the content, and whose size leads on.
     fn ends_metadata(self) -> bool {
         let is_sound = |list: &Self| {
-            list.kind() == NodeKind::List && list.verdict() == Verdict::True && list.size() % 2 == 0
+            list.kind() == NodeKind::List && list.verdict() == Verdict::True && list.size().is_multiple_of(2)
         };
         let list = self.parent().filter(|list| self.slot().next == TOP && is_sound(list));
         list.is_some_and(|list| list.rules().strip(list) == Strip::Remove)

@@ -37,13 +37,18 @@ pub fn check(tree: &Tree<'_>) -> Result<Vec<Finding>> {
         Err(error) if error.kind() == ErrorKind::Io => return Err(error),
         left => left.map_err(|error| error.remedy()),
     };
-    let has_audio = tree.form().child(b"data").is_some_and(|data| data.size() > 0);
+    let mut has_audio = tree.form().child(b"data").is_some_and(|data| data.size() > 0);
+    let lacks_chunk = findings.iter().any(is_lost_header);
+    for chunk in tree.form().children().filter(|chunk| lacks_chunk && chunk.entry().is_none()) {
+        has_audio = has_audio || crate::gate::may_be_audio(chunk)?;
+    }
     let advise = |finding: Finding| match &left {
         _ if is_lost_header(&finding) && has_audio => finding.with_remedy(Remedy::RepairLike, REPAIR_LIKE),
         Err(Remedy::RepairLike) if finding.remedy() == Remedy::Repair || is_lost_header(&finding) => {
             finding.with_remedy(Remedy::RepairLike, REPAIR_LIKE)
         }
         _ if finding.remedy() != Remedy::Repair => finding,
+        Err(Remedy::Join) => finding.with_remedy(Remedy::Join, all::AUDIO_LEFT_OUT.advice()),
         Ok(left) if !left.contains(&finding.code) => finding,
         _ if finding.severity() == Severity::Error => {
             finding.with_advice("It cannot be mended without a guess. Restore the file from another copy.")

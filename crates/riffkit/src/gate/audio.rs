@@ -8,7 +8,8 @@ use super::Intent;
 use super::loose::{FEW_KILOBYTES, signal_len};
 use super::origins::Origins;
 use super::plain::{File, MAX_STRAY, Plain};
-use crate::{Finding, Node, NodeKind, Result, Role, Tree, codes};
+use crate::wave::parts;
+use crate::{Finding, Node, NodeKind, Remedy, Result, Role, Tree, codes};
 
 fn overlap(one: &Range<u64>, other: &Range<u64>) -> u64 {
     one.end.min(other.end).saturating_sub(one.start.max(other.start))
@@ -65,7 +66,16 @@ pub(super) fn lost(
     let allowance = MAX_STRAY + block_len + if identified > 0 { FEW_KILOBYTES } else { 0 };
     let message = format!("other programs would no longer play {lost} bytes of the audio");
     let place = tree.nodes().find(is_played).unwrap_or(tree.form());
-    Ok((lost > allowance).then(|| Finding::new(codes::DROPPED, place, message)))
+    let finding = Finding::new(codes::DROPPED, place, message);
+    let is_in_reach = |audio: Node<'_>| audio.offset().is_some_and(|at| played.contains(&at));
+    let has_further_take = || parts::forms(tree).skip(1).flat_map(parts::audio_chunks).any(is_in_reach);
+    Ok((lost > allowance).then(|| {
+        if has_further_take() {
+            finding.with_remedy(Remedy::Join, codes::AUDIO_LEFT_OUT.advice())
+        } else {
+            finding
+        }
+    }))
 }
 
 /// How many bytes of the source in `range` these nodes show to be no audio.
@@ -93,11 +103,16 @@ fn proven_extent(node: Node<'_>, at: u64, source: File<'_>) -> Result<Option<u64
         return Ok((signal_len(node)? == 0).then_some(node.size()));
     }
     let (id, declared) = source.header(at)?;
-    let is_further_audio = node.parent() == Some(node.tree().form())
-        && node.entry().is_some_and(|entry| entry.role() == Role::OpenEnded);
-    // Only the ID of a known chunk is proof enough, since its size may be the next fault.
-    let is_known = node.kind() != NodeKind::Leaf || node.entry().is_some() && !is_further_audio;
+    if node.entry().is_some_and(|entry| entry.role() == Role::OpenEnded) {
+        return Ok(None);
+    }
+    // The ID of a known chunk is proof enough, since its size may be the next fault.
+    let is_known = node.kind() != NodeKind::Leaf || node.entry().is_some();
     let is_there = id.eq_ignore_ascii_case(&node.id().0) || node.kind() == NodeKind::Form && id[0] != 0;
+    if node.kind() == NodeKind::Form {
+        // Its chunks speak for themselves.
+        return Ok(is_there.then_some(12));
+    }
     let is_changed = node.has_new_payload() || node.kind() != NodeKind::Leaf && node.is_edited();
     let fits = at + 8 + declared <= node.tree().source_len();
     let size = if is_changed && fits { declared.max(node.size()) } else { node.size() };

@@ -19,7 +19,7 @@ pub(crate) fn stands_once(chunk: Node<'_>) -> bool {
 fn groups<'t>(chunks: impl Iterator<Item = Node<'t>>) -> impl Iterator<Item = Vec<Node<'t>>> {
     let mut by_id = BTreeMap::<FourCC, Vec<Node<'t>>>::new();
     chunks
-        .filter(|chunk| chunk.offset().is_some())
+        .filter(|chunk| chunk.offset().is_some() && chunk.kind() == NodeKind::Leaf)
         .for_each(|chunk| by_id.entry(chunk.id()).or_default().push(chunk));
     by_id.into_values().filter(|group| group.len() > 1 && stands_once(group[0])).map(|mut group| {
         group.sort_by_key(|chunk| chunk.offset());
@@ -67,13 +67,26 @@ pub(super) fn left_behind(tree: &Tree<'_>) -> Vec<Finding> {
     let form = tree.form();
     let removed = tree.removed().filter(|chunk| chunk.parent() == Some(form));
     let is_untouched = |chunk: &Node<'_>| !chunk.is_removed() && !chunk.has_new_payload();
-    let stale = groups(form.children().chain(removed))
-        .filter(|group| !is_untouched(&group[0]))
-        .flatten()
-        .filter(is_untouched);
-    let notice = |chunk: Node<'_>| {
-        let message = format!("this further {:?} is as it was, and some programs read it", chunk.id());
-        Finding::new(codes::OUT_OF_DATE, chunk, message).with_advice("Remove it with `riffkit chunk remove`.")
-    };
-    stale.map(notice).collect()
+    let mut notices = Vec::new();
+    for group in groups(form.children().chain(removed)).filter(|group| !is_untouched(&group[0])) {
+        let is_replaced =
+            group.iter().any(|chunk| !chunk.is_removed() && chunk.offset() == group[0].offset());
+        notices.extend(group.into_iter().filter(is_untouched).map(|chunk| {
+            match is_replaced {
+                true => Finding::new(
+                    codes::OUT_OF_DATE,
+                    chunk,
+                    "this further copy is as it was, and some programs read it",
+                )
+                .with_advice("Remove it with `riffkit chunk remove`."),
+                false => Finding::new(
+                    codes::OUT_OF_DATE,
+                    chunk,
+                    "the first copy is gone, and this further one now counts",
+                )
+                .with_advice("Do the same again, if this one is to change too."),
+            }
+        }));
+    }
+    notices
 }

@@ -120,7 +120,7 @@ pub(crate) fn admit(tree: &Tree<'_>) -> Result<()> {
         // Sound chunks tell where a form ends whatever its own size says, and what is outside it stays outside.
         let is_outer_size = matches!(
             node.verdict(),
-            Verdict::Stale | Verdict::Overlong | Verdict::Unfilled | Verdict::Streamed
+            Verdict::Stale | Verdict::Overlong | Verdict::Unfilled | Verdict::Streamed | Verdict::Truncated
         );
         let is_harmless = |finding: &Finding| match finding.code {
             codes::FOREIGN_LAYOUT => node.verdict() == Verdict::True || is_outside(node),

@@ -21,7 +21,8 @@ pub(crate) fn judge(tree: &Tree<'_>, after: &Tree<'_>, intent: Intent<'_>) -> Re
         let is_repair = matches!(intent, Intent::Repair);
         if let Some(loss) = lost_audio.as_ref().or(lost_chunks.first().filter(|_| is_repair)) {
             let error = Error::new(ErrorKind::Malformed, loss.message.clone());
-            return Err(error.within(loss.path.clone(), loss.offset, None).with_remedy(Remedy::Force));
+            let remedy = if loss.remedy() == Remedy::Join { Remedy::Join } else { Remedy::Force };
+            return Err(error.within(loss.path.clone(), loss.offset, None).with_remedy(remedy));
         }
         if is_repair {
             require_content(tree, after, &new)?;

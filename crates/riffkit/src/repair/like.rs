@@ -1,19 +1,14 @@
 //! Gives a WAVE file whose header is destroyed the format and the layout of another.
 
 use std::io::{self, Read, Seek, SeekFrom};
-use std::ops::Range;
 
 use riffkit_container::internal::is_other_file;
 use riffkit_container::internal::methods::*;
 
+use super::good_file::GoodFile;
 use super::repair;
-use crate::gate::may_be_audio;
-use crate::wave::Encoding;
-use crate::wave::layout::{Layout, audio_chunk, format_chunk};
-use crate::{
-    Container, Endian, Error, ErrorKind, Finding, FourCC, NewChunk, Node, NodeKind, Place, Repair, Result,
-    Tree, codes, invalid,
-};
+use crate::wave::layout::audio_chunk;
+use crate::{Container, ErrorKind, Finding, Node, Repair, Result, Tree, codes, invalid};
 
 /// A size that recovery finds for itself.
 const UNKNOWN_SIZE: [u8; 4] = [0xFF; 4];
@@ -40,7 +35,8 @@ pub fn repair_like<'a>(
     damaged: impl Read + Seek + Send + 'a,
     good: &Tree<'_>,
 ) -> Result<(Tree<'a>, Vec<Repair>)> {
-    let model = Model::of(good).map_err(|error| invalid(format!("the good file cannot serve: {error}")))?;
+    let good_file =
+        GoodFile::of(good).map_err(|error| invalid(format!("the good file cannot serve: {error}")))?;
     let (options, mut file) =
         (good.options().clone().tolerant(), Patched { inner: damaged, patches: Vec::new(), position: 0 });
     let mut repairs = Vec::new();
@@ -54,7 +50,10 @@ pub fn repair_like<'a>(
     // `None` for a form whose type is destroyed.
     let lacks_audio = Tree::from_reader(&mut file, options.clone()).map(|tree| match tree.form() {
         form if form.name() == "WAVE" => Some(!has_audio(form)),
-        form => form.name().is_printable().then_some(false),
+        form => {
+            let same_letters = form.name().0.iter().zip(b"WAVE").filter(|(own, right)| own == right).count();
+            (form.name().is_printable() && same_letters < 3).then_some(false)
+        }
     });
     let lacks_audio = match lacks_audio {
         Ok(Some(lacks_audio)) => lacks_audio,
@@ -73,28 +72,25 @@ pub fn repair_like<'a>(
     if lacks_audio {
         let start = {
             let tree = Tree::from_reader(&mut file, options.clone())?;
-            (!has_audio(tree.form())).then(|| model.start_of_audio(&tree)).transpose()?
+            (!has_audio(tree.form())).then(|| good_file.start_of_audio(&tree)).transpose()?
         };
         if let Some(start) = start {
             file.patches.push((start - 8, [*b"data", UNKNOWN_SIZE].concat()));
-            let message =
-                format!("there is no 'data'; the audio is guessed to start at byte {start}, so listen to it");
+            let message = format!("there is no 'data'; the audio is guessed to start at byte {start}");
             note(codes::MISSING_CHUNK, start - 8, message, "made a header for it");
         }
     }
 
     let patched: Vec<_> = file.patches.iter().map(|&(at, _)| Some(at)).collect();
     let mut tree = Tree::from_reader(file, options)?;
-    if let Some(audio) = audio_chunk(tree.form()).filter(|_| tree.form().name() == "WAVE")
-        && Layout::if_any(tree.form())?.is_none_or(|layout| layout.format.sample_rate == 0)
+    if let Some(at) = audio_chunk(tree.form()).filter(|_| tree.form().name() == "WAVE").and_then(Node::offset)
+        && good_file.has_better_format(tree.form())?
     {
-        note(
-            codes::MISSING_CHUNK,
-            audio.offset().unwrap_or(0),
-            "no usable 'fmt ' precedes the audio".into(),
-            "took the good file's",
-        );
-        model.lend_format(&mut tree)?;
+        note(codes::MISSING_CHUNK, at, "no sound 'fmt ' precedes the audio".into(), "took the good file's");
+        good_file.lend_format(&mut tree)?;
+    }
+    if !repairs.is_empty() {
+        good_file.doubt(&tree)?.into_iter().for_each(|doubt| tree.notify(doubt));
     }
     // The sizes of the new headers are no fault of the file's.
     let is_own =
@@ -105,107 +101,6 @@ pub fn repair_like<'a>(
 
 fn has_audio(form: Node<'_>) -> bool {
     audio_chunk(form).is_some_and(|audio| audio.size() > 0)
-}
-
-/// What is taken from the good file.
-struct Model {
-    format: Vec<u8>,
-    endian: Endian,
-    /// The offset of its first sample, and the chunk ahead of that.
-    start: u64,
-    leader: Option<FourCC>,
-    /// The bytes in a sample and in a frame, if they are integers.
-    widths: Option<(u64, u64)>,
-}
-
-impl Model {
-    fn of(good: &Tree<'_>) -> Result<Self> {
-        let (form, layout) = (good.form(), Layout::of(good.form())?);
-        let audio = good.node(layout.audio);
-        let (Some(format), Some(start)) =
-            (format_chunk(form), audio.payload_offset().filter(|_| audio.id() == "data"))
-        else {
-            return Err(invalid("its audio is not in a 'data' chunk"));
-        };
-        let is_pcm = matches!(layout.codec.spec.encoding, Encoding::Pcm(_));
-        Ok(Self {
-            format: format.bytes()?.into_owned(),
-            endian: good.container().endian(),
-            start,
-            leader: audio.previous_sibling().map(Node::name),
-            widths: is_pcm.then(|| (layout.codec.pcm.packing().width() as u64, layout.codec.block_len)),
-        })
-    }
-
-    /// The audio is the longest stretch that is no chunk. It starts behind the chunk that leads it in the good file, or else
-    /// where it does there.
-    fn start_of_audio(&self, tree: &Tree<'_>) -> Result<u64> {
-        let unknown = tree
-            .nodes()
-            .filter(|node| matches!(node.kind(), NodeKind::Loose | NodeKind::Leaf) && node.entry().is_none());
-        let longest = unknown.max_by_key(|node| node.size());
-        let is_audio = |node| Ok::<_, Error>(may_be_audio(node)? || tree.options().is_forced());
-        let Some((node, range)) =
-            longest.and_then(|node| Some((node, node.source_range()?))).filter(|(node, _)| node.size() > 8)
-        else {
-            return Err(nothing_left(tree));
-        };
-        if !is_audio(node)? {
-            return Err(nothing_left(tree));
-        }
-        if node.kind() == NodeKind::Leaf {
-            return Ok(range.start);
-        }
-        let follows_leader = node.previous_sibling().is_some_and(|chunk| Some(chunk.name()) == self.leader);
-        let usual =
-            Some(self.start).filter(|start| !follows_leader && (range.start + 8..range.end).contains(start));
-        self.aligned(tree, usual.unwrap_or(range.start + 8)..range.end)
-    }
-
-    /// The header may have been a little longer or shorter than the good file's. Samples that are read from the wrong byte on
-    /// are noise, which shows; the end of the audio then tells which channel is the first.
-    fn aligned(&self, tree: &Tree<'_>, audio: Range<u64>) -> Result<u64> {
-        let Some((width, frame)) = self.widths.filter(|&(width, _)| width > 1) else {
-            return Ok(audio.start);
-        };
-        let skipped = (audio.end - audio.start) / 2 / frame * frame;
-        let mut middle = vec![0; (audio.end - audio.start - skipped).min(256 << 10) as usize];
-        tree.read_source(audio.start + skipped, &mut middle)?;
-        let roughness = |shift: u64| {
-            let high = shift + if self.endian == Endian::Big { 0 } else { width - 1 };
-            let bytes = middle.get(high as usize..).unwrap_or_default();
-            let steps = bytes.iter().zip(bytes.iter().skip(frame as usize)).step_by(width as usize);
-            // The unused low bytes of a wide slot are smoother than any signal.
-            let sum: u64 = steps.map(|(&one, &next)| u64::from((one as i8).abs_diff(next as i8))).sum();
-            if sum == 0 { u64::MAX / 4 } else { sum }
-        };
-        let shift = (1..width)
-            .min_by_key(|&shift| roughness(shift))
-            .filter(|&shift| 2 * roughness(shift) < roughness(0));
-        let Some(start) = shift.map(|shift| audio.start + shift) else { return Ok(audio.start) };
-        let spare = audio.end.saturating_sub(start) % frame;
-        Ok(if spare.is_multiple_of(width) { start + spare } else { start })
-    }
-
-    fn lend_format(&self, tree: &mut Tree<'_>) -> Result<()> {
-        if tree.container().endian() != self.endian {
-            return Err(invalid("the good file has another byte order"));
-        }
-        if tree.container() == Container::Riff && tree.written_len() > u64::from(u32::MAX) - (1 << 20) {
-            tree.set_container(Container::Rf64)?;
-        }
-        if let Some((old, range)) =
-            format_chunk(tree.form()).and_then(|old| Some((old.handle(), old.source_range()?)))
-        {
-            tree.replace(old, NewChunk::from_source(FourCC::JUNK, range))?;
-        }
-        tree.insert(Place::StartOf(tree.form().handle()), NewChunk::bytes(b"fmt ", self.format.clone()))
-            .map(drop)
-    }
-}
-
-fn nothing_left(tree: &Tree<'_>) -> Error {
-    Error::new(ErrorKind::Malformed, "nothing in it looks like audio").at(tree.form())
 }
 
 /// A file in which a few bytes read as others.

@@ -1,6 +1,7 @@
 //! Makes a damaged file well-formed, keeping all of its audio and metadata.
 
 mod digest;
+mod good_file;
 mod like;
 mod structure;
 

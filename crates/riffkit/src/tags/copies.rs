@@ -198,11 +198,16 @@ pub(crate) fn disagreements(form: Node<'_>) -> Result<Vec<Finding>> {
         let message = format!("its {what} is {copy:?}, but '{home}' has {value:?}");
         findings.push(Finding::new(codes::COPIES_DISAGREE, chunk, message));
     };
-    let format = readable_format(form)?.unwrap_or_default();
-    if let Some(rate) = number::<u32>(&xml, FILE_RATE).filter(|&rate| rate != format.sample_rate) {
+    let stated = readable_format(form)?;
+    let (has_format, format) = (stated.is_some(), stated.unwrap_or_default());
+    if let Some(rate) =
+        number::<u32>(&xml, FILE_RATE).filter(|&rate| has_format && rate != format.sample_rate)
+    {
         report("sample rate", &rate, "fmt ", &format.sample_rate);
     }
-    if let Some(depth) = number::<u16>(&xml, DEPTH).filter(|&depth| !depths(&format).contains(&Some(depth))) {
+    if let Some(depth) =
+        number::<u16>(&xml, DEPTH).filter(|&depth| has_format && !depths(&format).contains(&Some(depth)))
+    {
         report("bit depth", &depth, "fmt ", &format.bits_per_sample.unwrap_or(0));
     }
     let Some(Bext { time_reference, .. }) = form.decode_child()? else { return Ok(findings) };

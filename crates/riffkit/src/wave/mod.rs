@@ -73,6 +73,7 @@ pub use riffkit_chunks::wave::*;
 pub use riffkit_samples::Sample;
 pub use rules::Wave;
 pub(crate) use rules::dates;
+pub(crate) use rules::format::faults as format_faults;
 pub(crate) use rules::summary::summary;
 pub use scale::Scale;
 pub use spec::{Encoding, Spec};

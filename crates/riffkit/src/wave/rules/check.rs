@@ -80,7 +80,8 @@ fn missed_audio(form: Node<'_>, layout: &Layout) -> Option<Finding> {
         format!("players miss {missed:.1} of its {:.1} seconds", missed + seconds(audio.size() - stale));
     let finding =
         (missed > MOMENT && missed.is_finite()).then(|| Finding::new(codes::AUDIO_MISSED, audio, message))?;
-    Some(match further.first().and_then(|other| other.parent()) {
+    // Unfinished audio must be recovered before anything can be joined to it.
+    Some(match further.first().filter(|_| repairable == 0).and_then(|other| other.parent()) {
         Some(holder) => {
             let (remedy, advice) = parts::remedy(holder);
             finding.with_remedy(remedy, advice)

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use riffkit_container::internal::methods::*;
 
+use crate::check::payload_fault;
 use crate::gate::stands_once;
-use crate::wave::{attachments, parts};
+use crate::wave::{Id3, attachments, parts};
 use crate::{Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Remedy, Repair, Result, Tree, codes};
 
 /// The chunks that make up a part of the recording.
@@ -20,32 +21,25 @@ fn finding(chunk: Node<'_>) -> Finding {
 }
 
 fn repairable(finding: Finding) -> Finding {
-    finding.with_remedy(
-        Remedy::Repair,
-        "Run `riffkit repair` to make it `JUNK`, or remove the other with `riffkit chunk remove`.",
-    )
+    finding.with_remedy(Remedy::Repair, "Run `riffkit repair`, or remove one with `riffkit chunk remove`.")
 }
 
-/// Each chunk too many. Those that a repair makes `JUNK` are marked: what riffkit reads stays as it is.
-fn surplus(form: Node<'_>) -> Result<Vec<(Node<'_>, Finding)>> {
+/// Each chunk too many, and the first of its kind.
+fn surplus(form: Node<'_>) -> Result<Vec<([Node<'_>; 2], Finding)>> {
     // Each part of a recording may have its own.
     let is_split = parts::audio_chunks(form).nth(1).is_some();
     let of_parts =
         parts::audio_chunks(form).skip(1).any(|audio| audio.size() > 0).then(|| parts::remedy(form));
-    let (mut first_decodes, mut all) = (HashMap::new(), Vec::new());
+    let (mut firsts, mut all) = (HashMap::new(), Vec::new());
     for chunk in form.children().filter(|&chunk| is_of_audio(chunk) || stands_once(chunk)) {
-        let (first, decodes) = first_decodes.entry(chunk.name()).or_insert((chunk, None));
-        if *first == chunk {
+        let first = *firsts.entry(chunk.name()).or_insert(chunk);
+        if first == chunk {
             continue;
         }
-        let may_go = !is_split
-            && (chunk.id() == "fact" || !is_of_audio(chunk))
-            && match *decodes {
-                Some(decodes) => decodes,
-                None => *decodes.insert(crate::check::payload_fault(*first)?.is_none()),
-            };
+        let may_go =
+            !is_split && (chunk.id() == "fact" || !is_of_audio(chunk)) && first.kind() == NodeKind::Leaf;
         all.push((
-            chunk,
+            [first, chunk],
             match of_parts.filter(|_| is_of_audio(chunk)) {
                 // Nobody must be told to remove audio, or what says how it is stored.
                 Some((remedy, advice)) => finding(chunk).with_remedy(remedy, advice),
@@ -56,7 +50,7 @@ fn surplus(form: Node<'_>) -> Result<Vec<(Node<'_>, Finding)>> {
     }
     all.extend(superseded_labels(form)?.map(|list| {
         (
-            list,
+            [list; 2],
             repairable(Finding::new(
                 codes::DUPLICATE_CHUNK,
                 list,
@@ -84,15 +78,30 @@ pub(super) fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     surplus(form).map(|all| findings.extend(all.into_iter().map(|(_, finding)| finding)))
 }
 
+/// ffmpeg, libsndfile and exiftool show the last copy, so that is the one that stays. It takes the place of the first, where
+/// the programs look that stop at the audio. Of ID3 tags, the first is the one that is shown.
 pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Repair>) -> Result<()> {
-    let mut retired = Vec::new();
-    for (chunk, finding) in
-        surplus(tree.node(form))?.into_iter().filter(|(_, it)| it.remedy() == Remedy::Repair)
-    {
-        let mut contents = tree.options().limits().reserve(chunk.size())?;
-        chunk.extract(&mut contents)?;
-        retired.push((chunk.handle(), NewChunk::bytes(FourCC::JUNK, contents)));
-        repairs.push(Repair::new(finding, "kept as JUNK"));
+    let surplus =
+        surplus(tree.node(form))?.into_iter().filter(|(_, finding)| finding.remedy() == Remedy::Repair);
+    let surplus: Vec<_> = surplus.map(|(pair, finding)| (pair.map(Node::handle), finding)).collect();
+    for ([first, later], finding) in surplus {
+        let (mut retired, kept) = (contents(tree.node(later))?, contents(tree.node(first))?);
+        let is_tag = tree.node(later).is::<Id3>();
+        let action = if retired == kept {
+            "kept as JUNK"
+        } else if is_tag || payload_fault(tree.node(later))?.is_some() {
+            "it differs from the first, which stays; kept as JUNK"
+        } else {
+            tree.set_bytes(first, std::mem::replace(&mut retired, kept))?;
+            "it differs from the first, and takes its place; the first is kept as JUNK"
+        };
+        tree.replace(later, NewChunk::bytes(FourCC::JUNK, retired))?;
+        repairs.push(Repair::new(finding, action));
     }
-    retired.into_iter().try_for_each(|(chunk, filler)| tree.replace(chunk, filler).map(drop))
+    Ok(())
+}
+
+fn contents(chunk: Node<'_>) -> Result<Vec<u8>> {
+    let mut contents = chunk.tree().options().limits().reserve(chunk.size())?;
+    chunk.extract(&mut contents).map(|()| contents)
 }

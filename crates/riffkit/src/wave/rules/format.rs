@@ -65,7 +65,7 @@ pub(super) fn remarks(format: &Format, codec: &Codec) -> Vec<(Code, String)> {
 }
 
 /// The warnings and errors among them.
-pub(in crate::wave) fn faults(format: &Format, codec: &Codec) -> Vec<(Code, String)> {
+pub(crate) fn faults(format: &Format, codec: &Codec) -> Vec<(Code, String)> {
     let mut remarks = remarks(format, codec);
     remarks.retain(|(code, _)| code.severity() > Severity::Note);
     remarks

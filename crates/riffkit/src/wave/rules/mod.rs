@@ -5,7 +5,7 @@ mod complete;
 mod cues;
 pub(crate) mod dates;
 mod duplicates;
-pub(super) mod format;
+pub(crate) mod format;
 mod repair;
 pub(crate) mod summary;
 

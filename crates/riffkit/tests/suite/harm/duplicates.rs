@@ -36,9 +36,12 @@ fn an_edit_names_a_copy_that_it_leaves() {
 }
 
 #[test]
-fn a_repair_keeps_the_later_copy_if_the_first_does_not_decode() {
-    let file = wave(&format!("bext(1) {FMT} {DATA} bext(0C*602)"));
-    assert_same(&repaired(&file), &file);
+fn a_repair_keeps_the_copy_that_other_programs_show_unless_it_does_not_decode() {
+    let file = |first, id, second| wave(&format!("bext({first}) {FMT} {DATA} {id}({second})"));
+    let (one, other) = (r#""a"P602"#, r#""b"P602"#);
+    assert_same(&repaired(&file(one, "bext", other)), &file(other, "JUNK", one));
+    assert_same(&repaired(&file("1", "bext", other)), &file(other, "JUNK", "1"));
+    assert_same(&repaired(&file(one, "bext", "1")), &file(one, "JUNK", "1"));
 }
 
 #[test]
@@ -61,10 +64,12 @@ fn a_repair_resolves_what_a_save_that_is_killed_at_any_step_leaves() {
         let count = |name| order(&mended).split(' ').filter(|&it| it == name).count();
         assert_eq!(["bext", "iXML", "cue"].map(count), [1; 3], "{}", order(&mended));
         assert!(!faults(&mended).contains(&"duplicate-chunk"));
-        let read = |file| {
-            riffkit::parse(file).and_then(|tree| Ok((tags::list(&tree)?, wave::markers(&tree)?))).unwrap()
-        };
-        assert_eq!(read(&mended), read(&killed));
+        let tree = riffkit::parse(&mended).unwrap();
+        let tag = |key| tags::get(&tree, key).unwrap().unwrap_or_default();
+        assert!(
+            ["", "New"].contains(&&*tag("bext.description")) && ["1", "22"].contains(&&*tag("ixml.SCENE"))
+        );
+        assert!(matches!(wave::markers(&tree).unwrap()[..], [Marker { frame: 2 | 3, label: Some(_), .. }]));
     }
     assert!(had_duplicates);
 }

@@ -23,8 +23,10 @@ impl AsRef<[u8]> for TwoFaced {
     }
 }
 
-/// The tree of `file`, as if it had these bytes at these offsets.
-fn misread(file: &[u8], lies: &[(usize, &[u8])], options: Options) -> Tree<'static> {
+/// An offset, and the bytes that seem to be there.
+type Lie<'b> = (usize, &'b [u8]);
+
+fn misread(file: &[u8], lies: &[Lie<'_>], options: Options) -> Tree<'static> {
     let (mut shown, is_walked) = (file.to_vec(), Arc::new(AtomicBool::new(false)));
     lies.iter().for_each(|&(at, bytes)| shown[at..][..bytes.len()].copy_from_slice(bytes));
     let tree =
@@ -69,7 +71,7 @@ fn with_recovery_sabotaged_the_gate_alone_stops_a_harmful_repair() {
     let (file, half) = (recording(), AUDIO_LEN / 2);
     let halved = header(b"data", half);
     let second = |id| header(id, half - 8);
-    let sabotages: [(&str, &[(usize, &[u8])]); 6] = [
+    let sabotages: [(&str, &[Lie<'_>]); 6] = [
         ("the audio is taken for stray bytes", &[(36, &[0xEE; 8])]),
         ("the format swallows the audio", &[(12, &header(b"fmt ", 24 + AUDIO_LEN))]),
         (
@@ -97,8 +99,7 @@ fn with_recovery_sabotaged_the_gate_alone_stops_a_harmful_repair() {
 #[test]
 fn with_recovery_sabotaged_the_gate_alone_stops_a_harmful_edit_or_conversion() {
     let (file, half) = (repaired(&recording()), AUDIO_LEN / 2);
-    let lies: [(usize, &[u8]); 2] =
-        [(36, &header(b"data", half)), (AUDIO_AT + half, &header(b"abcd", half - 8))];
+    let lies: [Lie<'_>; 2] = [(36, &header(b"data", half)), (AUDIO_AT + half, &header(b"abcd", half - 8))];
     let operations: [fn(Tree<'_>) -> Result<()>; 4] = [
         |mut tree| edit::strip(&mut tree).and_then(|_| edit::review(&mut tree)),
         |mut tree| tags::set(&mut tree, "title", "x").and_then(|()| edit::review(&mut tree)),
@@ -195,4 +196,29 @@ fn quiet_8_bit_audio_is_not_text() {
         assert!(reviewed(&file, edit::strip).unwrap().0.ends_with(&rest));
         assert!(plainly(&repaired(&file), b"data").ends_with(&rest));
     }
+}
+
+#[test]
+fn stripping_keeps_unknown_chunks_while_the_form_lacks_one() {
+    let strip = |text: &str| order(&reviewed(&build(text), edit::strip).unwrap().0);
+    let tags = r#"LIST('INFO' INAM("a"Z))"#;
+    assert_eq!(strip(&format!("RIFF('WAVE' fmu(1, 1, 8, 16, 2, 16) data(1) {tags})")), "fmu data");
+    assert_eq!(strip(r#"RIFF('WEBP' VQ8(1 2 3) XMP("x"))"#), "VQ8");
+    assert_eq!(
+        strip(&format!("RIFF('AVI' LIST('hdrl' avih(0L*14)) LIST('mnvi' 00dc(1)) {tags})")),
+        "hdrl mnvi"
+    );
+    let bank = "RIFF('DLS' colh(0L) LIST('lins') ptbl(8L 1L 0L) LIST('wvpl' LIST('wave' fmt(1, 1, 8L, 16L, 2, 16) dAta(1))))";
+    assert!(reviewed(&build(bank), edit::strip).unwrap().0 == build(bank));
+}
+
+#[test]
+fn a_repair_that_would_hide_a_second_take_from_players_advises_joining() {
+    let file = [&repaired(&recording())[..AUDIO_AT + 1000], &repaired(&recording())].concat();
+    assert_eq!(riffkit::repair(&mut riffkit::parse(&file).unwrap()).unwrap_err().remedy(), Remedy::Join);
+    let findings = riffkit::check(&riffkit::parse(&file).unwrap()).unwrap();
+    assert!(findings.iter().all(|finding| finding.remedy() != Remedy::Repair), "{findings:?}");
+    let mut joined = Vec::new();
+    Conversion::new().join().write(riffkit::parse(&file).unwrap(), &mut joined).unwrap();
+    assert!(plainly(&joined, b"data") == [signal(1000), signal(AUDIO_LEN)].concat());
 }

@@ -5,7 +5,7 @@ use riffkit::wave::{self, Encoding, Justify, Marker, Reader};
 use riffkit::{Conversion, ErrorKind};
 
 use super::converted;
-use crate::support::{FMT, edited, faults, names, repaired, samples, wave};
+use crate::support::{FMT, build, edited, faults, names, repaired, reviewed, samples, wave};
 
 fn piped(file: &[u8]) -> Vec<i16> {
     Reader::new(file).unwrap().read_all().unwrap()
@@ -112,4 +112,11 @@ fn cues_land_right_in_a_codec_that_is_only_carried() {
         [frames(&file("31H, 1, 8000, 1625, 65, 0, 2 320")), frames(&file("40H, 1, 8000, 4000, 1, 4"))],
         [[647], [267]]
     );
+}
+
+#[test]
+fn an_outer_size_that_is_too_large_bars_no_edit() {
+    let file = build(&format!("RIFF[9000]('WAVE' {FMT} data(1))"));
+    let (edited, notices) = reviewed(&file, |tree| riffkit::tags::set(tree, "title", "x")).unwrap();
+    assert_eq!((faults(&edited), notices), (vec![], vec!["truncated"]));
 }

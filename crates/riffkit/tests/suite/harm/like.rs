@@ -7,7 +7,7 @@ use riffkit::wave::{Encoding, Reader, Spec, WriterBuilder};
 use riffkit::{Container, ErrorKind, Result, edit, tags};
 
 use super::order;
-use crate::support::{edited, faults, recorded, samples, take, tone};
+use crate::support::{edited, faults, names, recorded, samples, take, tone};
 
 /// Three channels of 24 bits, with a slate ahead of the audio and a tag behind it.
 fn recording(container: Container, slate: &str, frames: usize) -> Vec<u8> {
@@ -92,4 +92,52 @@ fn what_is_no_recording_is_refused() {
     assert_eq!(kind(&destroyed(&good, 4, 0)[..7], &good), ErrorKind::NotRiff);
     assert_eq!(kind(&[b"fLaC", &good[4..]].concat(), &good), ErrorKind::NotRiff);
     assert_eq!(kind(&destroyed(&good, 512, 0), b"RIFF\x04\0\0\0WEBP"), ErrorKind::InvalidInput);
+}
+
+#[test]
+fn floats_and_blocks_are_found_at_their_own_start_too() {
+    for encoding in [Encoding::Float32, Encoding::Float64, Encoding::ImaAdpcm, Encoding::MsAdpcm] {
+        let file = |slate: &str| {
+            let file = recorded(WriterBuilder::new(Spec::new(1, 8000, encoding)), &tone(20_000));
+            edited(&file, |tree| edit::put_bytes(tree, "bext", [&[0; 602], slate.as_bytes()].concat()))
+                .unwrap()
+        };
+        let (good, file) = (file(""), file(&"x".repeat(30)));
+        let mended = rebuilt(&destroyed(&file, start_of_audio(&file), 0), &good).unwrap();
+        let stored =
+            |file: &[u8]| riffkit::parse(file).unwrap().find("data").unwrap().bytes().unwrap().into_owned();
+        let (old, new) = (stored(&file), stored(&mended));
+        assert!(new.ends_with(&old) && new.len() - old.len() <= 30, "{encoding}");
+    }
+}
+
+#[test]
+fn one_wrong_field_or_letter_is_taken_from_the_good_file() {
+    let (good, file) = (recording(Container::Riff, "Take 1", 10), recording(Container::Riff, "Take 2", 4000));
+    let format = riffkit::parse(&file).unwrap().find("fmt").unwrap().payload_offset().unwrap() as usize;
+    for (at, bit) in [(11, 1), (format, 0x40), (format + 2, 4), (format + 6, 1), (format + 14, 0x20)] {
+        let mut flipped = file.clone();
+        flipped[at] ^= bit;
+        let mended = rebuilt(&flipped, &good).unwrap();
+        assert_eq!(
+            Reader::from_slice(&mended).unwrap().format(),
+            Reader::from_slice(&good).unwrap().format(),
+            "{at}"
+        );
+        assert!(samples::<i32>(&mended) == samples::<i32>(&file), "{at}");
+    }
+}
+
+#[test]
+fn a_good_file_of_another_format_gets_a_warning() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let noisy: Vec<_> = tone(9000).iter().map(|sample| sample + random.f32() / 100.0).collect();
+    let file = recorded(WriterBuilder::new(Spec::new(1, 8000, Encoding::Pcm(24))), &noisy);
+    let damaged = destroyed(&file, start_of_audio(&file) - 8, 0);
+    let notices = |good: &[u8]| {
+        names(
+            riffkit::repair_like(Cursor::new(&damaged), &riffkit::parse(good).unwrap()).unwrap().0.notices(),
+        )
+    };
+    assert_eq!([notices(&file), notices(&take(""))], [vec![], vec!["format-invalid"]]);
 }

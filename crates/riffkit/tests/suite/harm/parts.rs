@@ -200,7 +200,12 @@ fn the_header_of_a_second_crashed_take_never_becomes_samples() {
     // No size, a checkpoint, and a size that reaches into the second take or past it.
     for size in [0, 200, 1000, 5000] {
         for second in [0, 800] {
-            let both = repaired(&[crashed(size), crashed(second)].concat());
+            let both = [crashed(size), crashed(second)].concat();
+            // Players read on into the second take, so a repair that parts the two may be refused.
+            let both = match edited(&both, |tree| riffkit::repair(tree).map(drop)) {
+                Err(error) if error.remedy() == riffkit::Remedy::Join => both,
+                repaired => repaired.unwrap(),
+            };
             assert!(samples::<i16>(&joined(&both).unwrap().0) == one.repeat(2), "{size} and {second}");
         }
     }

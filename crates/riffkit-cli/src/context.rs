@@ -30,6 +30,9 @@ pub(crate) struct Context {
     /// The `chunks` limit: how many chunks a file may have [default: 16000000]
     #[arg(long, global = true, value_name = "N", hide_short_help = true)]
     max_chunks: Option<u32>,
+    /// The `rows` limit: how many markers, loops, play segments or spare index rows a file may have [default: 262144]
+    #[arg(long, global = true, value_name = "N", hide_short_help = true)]
+    max_rows: Option<u32>,
     /// The `chunk_bytes` limit: how large a chunk may be to be decoded [default: 268435456]
     #[arg(long, global = true, value_name = "N", hide_short_help = true)]
     max_chunk_bytes: Option<u64>,
@@ -112,6 +115,7 @@ impl Context {
         let options = riffkit::options().with_limits(|limits| {
             limits.nesting = self.max_nesting.unwrap_or(limits.nesting);
             limits.chunks = self.max_chunks.unwrap_or(limits.chunks);
+            limits.rows = self.max_rows.unwrap_or(limits.rows);
             limits.chunk_bytes = self.max_chunk_bytes.unwrap_or(limits.chunk_bytes);
         });
         let options = if self.force { options.forced() } else { options };

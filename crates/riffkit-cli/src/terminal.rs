@@ -22,6 +22,9 @@ pub(crate) fn is_bidi(letter: char) -> bool {
 
 /// Text that can do nothing to a terminal, on one line.
 pub(crate) fn escaped(text: &str) -> String {
+    if !text.contains(is_active) {
+        return text.to_owned();
+    }
     text.chars()
         .flat_map(|letter| if is_active(letter) { letter.escape_default().collect() } else { vec![letter] })
         .collect()
@@ -51,15 +54,27 @@ pub(crate) fn shown(path: &Path) -> String {
 }
 
 /// JSON on one line. What JSON would let through to a terminal is escaped too.
+pub(crate) fn write_json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
+    Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, InertJson))?)
+}
+
+/// What [`write_json`] writes.
 pub(crate) fn json(value: &impl serde::Serialize) -> Result<String> {
-    let mut text = serde_json::to_string(value)?;
-    if text.contains(is_active) {
-        text = text
-            .chars()
-            .map(|letter| if is_active(letter) { format!("\\u{:04x}", letter as u32) } else { letter.into() })
-            .collect();
+    let mut text = Vec::new();
+    write_json(&mut text, value)?;
+    Ok(String::from_utf8(text)?)
+}
+
+struct InertJson;
+
+impl serde_json::ser::Formatter for InertJson {
+    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, mut text: &str) -> io::Result<()> {
+        while let Some((at, letter)) = text.char_indices().find(|&(_, letter)| is_active(letter)) {
+            write!(out, "{}\\u{:04x}", &text[..at], letter as u32)?;
+            text = &text[at + letter.len_utf8()..];
+        }
+        out.write_all(text.as_bytes())
     }
-    Ok(text)
 }
 
 thread_local! {

@@ -2,6 +2,7 @@ use std::any::Any;
 use std::marker::PhantomData;
 
 use crate::payload::AnyPayload;
+use crate::value::Lists;
 use crate::{Endian, Rules, Value};
 
 /// Declares a form: a unit struct that implements [`Form`](crate::Form), with its table.
@@ -108,7 +109,7 @@ macro_rules! form {
         use $crate::internal::{WithArbitrary as _, WithFields as _, Without as _};
         #[allow(clippy::needless_borrow)]
         let hooks = $crate::internal::Hooks {
-            fields: |value| (&$crate::internal::Probe::<$chunk>::NEW).fields(value),
+            fields: |value, lists| (&$crate::internal::Probe::<$chunk>::NEW).fields(value, lists),
             arbitrary: |entropy| (&$crate::internal::Probe::<$chunk>::NEW).arbitrary(entropy),
             applies: $crate::form!(@or [$($when)?] $crate::internal::always),
             lacks_fields: $crate::form!(@lacks_fields $chunk),
@@ -141,7 +142,7 @@ impl<T> Probe<T> {
 /// The fallbacks.
 pub trait Without {
     /// No fields by name.
-    fn fields(&self, _: &dyn Any) -> Option<Value> {
+    fn fields(&self, _: &dyn Any, _: Lists<'_>) -> Option<Value> {
         None
     }
 
@@ -179,13 +180,13 @@ impl<T: OptionalFields> WithOptionalFields for Probe<T> {
 /// For structs that implement `Serialize`.
 pub trait WithFields {
     /// The fields by name.
-    fn fields(&self, value: &dyn Any) -> Option<Value>;
+    fn fields(&self, value: &dyn Any, lists: Lists<'_>) -> Option<Value>;
 }
 
 #[cfg(feature = "serde")]
 impl<T: serde::Serialize + 'static> WithFields for Probe<T> {
-    fn fields(&self, value: &dyn Any) -> Option<Value> {
-        Value::of(value.downcast_ref::<T>()?)
+    fn fields(&self, value: &dyn Any, lists: Lists<'_>) -> Option<Value> {
+        Value::of(value.downcast_ref::<T>()?, lists)
     }
 }
 

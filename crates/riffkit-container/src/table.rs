@@ -4,6 +4,7 @@ use std::fmt;
 use crate::id_filter::IdFilter;
 use crate::options::Scope;
 use crate::payload::AnyPayload;
+use crate::value::{Lists, Named};
 use crate::{Endian, FourCC, Node, Payload, Result, Rules, Value};
 
 /// A form type and its chunks. Declare one with [`form!`](crate::form).
@@ -146,7 +147,7 @@ impl Role {
 #[derive(Debug)]
 pub struct Hooks {
     /// Needs `Serialize`.
-    pub fields: fn(&dyn Any) -> Option<Value>,
+    pub fields: fn(&dyn Any, Lists<'_>) -> Option<Value>,
     /// Needs `Arbitrary`.
     pub arbitrary: fn(&[u8]) -> Option<Box<dyn AnyPayload>>,
     /// Chooses between entries for one ID.
@@ -191,7 +192,7 @@ impl Entry {
             "",
             &[],
             Role::Fields,
-            Hooks { fields: |_| None, arbitrary: |_| None, applies: |_| true, lacks_fields: |_, _| false },
+            Hooks { fields: |_, _| None, arbitrary: |_| None, applies: |_| true, lacks_fields: |_, _| false },
         );
         let decode =
             |bytes: &[u8], endian| T::decode(bytes, endian).map(|_| Box::new(()) as Box<dyn AnyPayload>);
@@ -214,9 +215,8 @@ impl Entry {
         self.role
     }
 
-    pub(crate) fn fields(&self, payload: &[u8], endian: Endian) -> Result<Value> {
-        let value = self.decode_any(payload, endian)?;
-        Ok((self.hooks.fields)(&*value).unwrap_or_else(|| Value::String(format!("{value:?}"))))
+    pub(crate) fn named(&self, payload: &[u8], endian: Endian) -> Result<Named> {
+        Ok(Named { payload: self.decode_any(payload, endian)?, fields: self.hooks.fields })
     }
 
     pub(crate) fn decode_any(&self, payload: &[u8], endian: Endian) -> Result<Box<dyn AnyPayload>> {

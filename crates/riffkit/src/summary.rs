@@ -32,8 +32,20 @@ pub fn summary(tree: &Tree<'_>) -> Result<Value> {
         Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::Unsupported) => Vec::new(),
         other => other?,
     };
-    facts.push(("cues", markers.into_iter().map(describe_marker).collect::<Vec<_>>().into()));
+    facts.push(("cues", describe_markers(markers)));
     Ok(Value::record(facts))
+}
+
+/// Works from the end, so that the markers' memory is given back as their descriptions grow.
+fn describe_markers(mut markers: Vec<Marker>) -> Value {
+    const BATCH: usize = 1024;
+    let mut described = Vec::with_capacity(markers.len());
+    while !markers.is_empty() {
+        described.extend(markers.drain(markers.len().saturating_sub(BATCH)..).rev().map(describe_marker));
+        markers.shrink_to_fit();
+    }
+    described.reverse();
+    described.into()
 }
 
 fn describe_marker(marker: Marker) -> Value {

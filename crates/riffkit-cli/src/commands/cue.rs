@@ -7,7 +7,6 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use riffkit::wave::{self, Marker, MarkerFormat};
 use riffkit::{Tree, Value};
-use serde_json::json;
 
 use crate::context::{self, Context, about, is_dash};
 use crate::output;
@@ -208,16 +207,17 @@ impl Cue {
     }
 }
 
+#[derive(serde::Serialize)]
+struct Listing<'a> {
+    path: &'a str,
+    cues: &'a [Marker],
+}
+
 fn list(file: &std::path::Path, markers: &[Marker], json: bool) -> Result<()> {
     terminal::print(|out| {
         if json {
-            let object = |it: &Marker| json!({"id": it.id, "frame": it.frame, "length": it.length, "label": it.label, "note": it.note, "text": it.text});
-            let cues: Vec<_> = markers.iter().map(object).collect();
-            return Ok(writeln!(
-                out,
-                "{}",
-                terminal::json(&json!({"path": file.to_string_lossy(), "cues": cues}))?
-            )?);
+            terminal::write_json(out, &Listing { path: &file.to_string_lossy(), cues: markers })?;
+            return Ok(writeln!(out)?);
         }
         writeln!(out, "{:>6} {:>10} {:>10}  label", "id", "frame", "length")?;
         for marker in markers {

@@ -1,33 +1,31 @@
 //! `tree`, `dump` and `diff`.
 
+mod fields;
+
 use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use riffkit::internal::methods::*;
 use riffkit::text::CodePage;
-use riffkit::{ErrorKind, Node, NodeKind, Value};
+use riffkit::{ErrorKind, FourCC, Node, NodeKind, Value};
 use riffkit::{Finding, codes};
-use serde_json::json;
 use std::collections::HashMap;
 
+use self::fields::{Fields, decoded};
 use crate::Outcome;
 use crate::context::{self, Context, about};
 use crate::terminal::{self, escaped, painted};
 
-/// A chunk's fields with their text decoded; or why they do not decode.
-fn fields(node: Node<'_>, code_page: CodePage) -> riffkit::Result<Result<Option<Value>, String>> {
-    match if node.is_bulk() { Ok(None) } else { node.fields() } {
+/// A chunk's fields as `read` gives them; or why they do not decode.
+fn fields<T>(
+    node: Node<'_>,
+    read: impl FnOnce() -> riffkit::Result<Option<T>>,
+) -> riffkit::Result<Result<Option<T>, String>> {
+    match if node.is_bulk() { Ok(None) } else { read() } {
         Err(error) if error.kind() == ErrorKind::Io => Err(error),
-        Err(error) => Ok(Err(error.message().to_owned())),
-        Ok(fields) => Ok(Ok(fields.map(|fields| decoded(fields, node, code_page)))),
+        fields => Ok(fields.map_err(|error| error.message().to_owned())),
     }
-}
-
-fn decoded(mut fields: Value, node: Node<'_>, code_page: CodePage) -> Value {
-    let code_page = code_page.for_chunk(node);
-    fields.decode_text(&|bytes| code_page.decode(bytes).into_owned());
-    fields
 }
 
 /// Show the chunk tree, with offsets, sizes and a summary of each chunk
@@ -75,9 +73,12 @@ impl Tree {
             let owner = riffkit::wave::private_chunk_owner(node.id()).filter(|_| is_in_wave);
             return Ok(owner.map_or("(opaque)".to_owned(), |owner| format!("(opaque) {owner}")));
         };
-        let fields =
-            if node.payload_len() > Self::MAX_SUMMARISED { Ok(None) } else { fields(node, code_page)? };
-        let summary = match fields {
+        let fields = if node.payload_len() > Self::MAX_SUMMARISED {
+            Ok(None)
+        } else {
+            fields(node, || node.fields())?
+        };
+        let summary = match fields.map(|fields| Some(decoded(fields?, code_page.for_chunk(node)))) {
             Ok(None) => entry.name().to_owned(),
             Ok(Some(fields)) => match &fields.flatten()[..] {
                 [(_, only @ Value::String(_))] => only.to_string(),
@@ -108,6 +109,18 @@ pub(crate) struct Dump {
     schema: Option<PathBuf>,
 }
 
+#[derive(serde::Serialize)]
+struct DumpedChunk<'a> {
+    path: String,
+    id: Option<FourCC>,
+    offset: Option<u64>,
+    size: u64,
+    verdict: &'a str,
+    fields: Option<&'a Fields>,
+    error: Option<&'a String>,
+    findings: &'a [Finding],
+}
+
 impl Dump {
     pub(crate) fn run(self, context: &Context) -> Result<()> {
         let schema = self.schema.as_deref().map(context::schema).transpose()?;
@@ -133,16 +146,19 @@ impl Dump {
                     findings.extend(departures.remove(&node.path()).into_iter().flatten());
                 }
                 if self.json {
-                    write!(out, "{separator}{}", Self::object(node, fields, &findings)?)
+                    write!(out, "{separator}")?;
+                    Self::object(node, fields, &findings, out)
                 } else {
                     Self::lines(node, fields, &findings, out)
                 }
             };
             let shown = match schema {
                 Some(schema) => schema.for_each_chunk(&tree, |node, fields| {
-                    Ok(show(node, Ok(fields.map(|fields| decoded(fields, node, code_page))))?)
+                    Ok(show(node, Ok(fields.map(|fields| Fields::held(fields, node, code_page))))?)
                 }),
-                None => tree.nodes().try_for_each(|node| Ok(show(node, fields(node, code_page)?)?)),
+                None => tree
+                    .nodes()
+                    .try_for_each(|node| Ok(show(node, fields(node, || Fields::of(node, code_page))?)?)),
             };
             about(&self.file, shown)?;
             Ok(if self.json { writeln!(out, "]}}") } else { Ok(()) }?)
@@ -151,38 +167,39 @@ impl Dump {
 
     fn object(
         node: Node<'_>,
-        fields: Result<Option<Value>, String>,
+        fields: Result<Option<Fields>, String>,
         findings: &[Finding],
-    ) -> std::io::Result<String> {
+        out: &mut dyn Write,
+    ) -> std::io::Result<()> {
         let id = (node.kind() != NodeKind::Loose).then(|| node.id());
         let misfit = findings
             .iter()
             .find(|finding| finding.code == codes::SCHEMA_MISMATCH)
             .map(|finding| &finding.message);
         let error = fields.as_ref().err().or(misfit);
-        let object = json!({
-            "path": node.path(), "id": id, "offset": node.offset(), "size": node.size(),
-            "verdict": node.verdict().name(), "fields": fields.as_ref().ok(), "error": error, "findings": findings,
-        });
-        terminal::json(&object).map_err(std::io::Error::other)
+        let object = DumpedChunk {
+            path: node.path(),
+            id,
+            offset: node.offset(),
+            size: node.size(),
+            verdict: node.verdict().name(),
+            fields: fields.as_ref().ok().and_then(Option::as_ref),
+            error,
+            findings,
+        };
+        terminal::write_json(out, &object)
     }
 
     fn lines(
         node: Node<'_>,
-        fields: Result<Option<Value>, String>,
+        fields: Result<Option<Fields>, String>,
         findings: &[Finding],
         out: &mut dyn Write,
     ) -> std::io::Result<()> {
         writeln!(out, "{} at byte {}, {} bytes", node.path(), node.offset().unwrap_or(0), node.size())?;
         findings.iter().try_for_each(|finding| writeln!(out, "  ! {}", painted(finding)))?;
         match fields {
-            Ok(fields) => fields.iter().flat_map(Value::flatten).try_for_each(|(name, value)| {
-                if name.is_empty() {
-                    writeln!(out, "  {value}")
-                } else {
-                    writeln!(out, "  {}: {value}", escaped(&name))
-                }
-            }),
+            Ok(fields) => fields.map_or(Ok(()), |fields| fields.write_lines(out)),
             Err(why) => writeln!(out, "  ! opaque: {}", escaped(&why)),
         }
     }

@@ -56,21 +56,19 @@ impl Info {
                 return Ok((terminal::json(&Value::Record(facts))? + "\n", Outcome::Fine));
             }
             let mut text = shown(name) + "\n";
-            for (name, value) in &facts {
-                let lines = match value {
-                    Value::Absent => Vec::new(),
-                    Value::List(items) => items.iter().map(Value::to_string).collect(),
-                    Value::Record(fields) => {
-                        fields.iter().map(|(name, value)| format!("{} {value}", escaped(name))).collect()
-                    }
-                    Value::String(text) => vec![escaped(text)],
-                    Value::Float(seconds) if name == "duration" => vec![format!("{seconds:.3} s")],
-                    other => vec![other.to_string()],
-                };
+            for (name, value) in facts {
                 let mut title = name.replace('_', " ");
-                lines
-                    .iter()
-                    .try_for_each(|line| writeln!(text, "  {:16} {line}", std::mem::take(&mut title)))?;
+                let mut add = |line: String| writeln!(text, "  {:16} {line}", std::mem::take(&mut title));
+                match value {
+                    Value::Absent => Ok(()),
+                    Value::List(items) => items.iter().map(Value::to_string).try_for_each(add),
+                    Value::Record(fields) => {
+                        fields.iter().try_for_each(|(name, value)| add(format!("{} {value}", escaped(name))))
+                    }
+                    Value::String(text) => add(escaped(&text)),
+                    Value::Float(seconds) if name == "duration" => add(format!("{seconds:.3} s")),
+                    other => add(other.to_string()),
+                }?;
             }
             Ok((text, Outcome::Fine))
         })?;

@@ -2,6 +2,7 @@
 
 mod contract;
 mod harm;
+mod long_tables;
 mod many;
 
 use std::io::Write;

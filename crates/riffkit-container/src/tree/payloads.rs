@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 
 use super::{Node, NodeHandle, Shape, Tree};
 use crate::source::{Memory, Source};
+use crate::value::Named;
 use crate::{Error, ErrorKind, Payload, Result, Value};
 
 /// Whole words of any width up to 8 fit in this many bytes.
@@ -176,10 +177,39 @@ impl<'t> Node<'t> {
     /// Its fields by name, if a table describes it.
     ///
     /// # Errors
-    /// As [`decode`](Self::decode).
+    /// As [`decode`](Self::decode); [`ErrorKind::Limit`] if a list is over [`Limits::rows`](crate::Limits::rows). So that
+    /// an index passes, two rows for each chunk of the tree do not count.
     pub fn fields(self) -> Result<Option<Value>> {
+        self.fields_allowing(2)
+    }
+
+    /// As [`fields`](Self::fields), with this many rows for each chunk that do not count. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn fields_allowing(self, rows_per_chunk: u64) -> Result<Option<Value>> {
+        let limits = self.tree.options.limits();
+        let require = |rows: u64| {
+            // Counting every chunk for each list would take quadratic time.
+            let excess = rows.saturating_sub(limits.rows.into());
+            let chunks = self.tree.nodes().take(excess as usize).count() as u64;
+            limits.require_rows(rows.saturating_sub(rows_per_chunk * chunks))
+        };
+        self.named()?.map(|named| named.whole(require).map_err(|error| error.at(self))).transpose()
+    }
+
+    /// Its fields with each outermost list empty, and a function that gives the rows of the list with a number. No limit
+    /// on rows applies, as none are held. Not part of the stable API.
+    #[doc(hidden)]
+    #[allow(clippy::type_complexity)]
+    pub fn fields_by_row(
+        self,
+    ) -> Result<Option<(Value, impl Fn(usize, &mut dyn FnMut(Value)) -> Result<()> + use<>)>> {
+        let Some(named) = self.named()? else { return Ok(None) };
+        Ok(Some((named.outline(), move |table, take: &mut dyn FnMut(Value)| named.rows(table, take))))
+    }
+
+    fn named(self) -> Result<Option<Named>> {
         let Some(entry) = self.entry() else { return Ok(None) };
-        entry.fields(&self.bytes()?, self.tree.container.endian()).map(Some).map_err(|error| error.at(self))
+        entry.named(&self.bytes()?, self.tree.container.endian()).map(Some).map_err(|error| error.at(self))
     }
 }
 

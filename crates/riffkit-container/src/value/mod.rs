@@ -1,11 +1,13 @@
 //! A chunk's fields by name, whatever its struct.
 
+mod lists;
 #[cfg(feature = "serde")]
 mod serializer;
 
 use std::borrow::Cow;
 use std::fmt;
 
+pub(crate) use lists::{Lists, Named};
 #[cfg(feature = "serde")]
 pub use serializer::{serialize_coded, serialize_text};
 
@@ -33,9 +35,6 @@ pub enum Value {
     List(Vec<Value>),
     /// Fields in order.
     Record(Vec<(Cow<'static, str>, Value)>),
-    /// Stands for a list of this many items, which is over the default of [`Limits::rows`](crate::Limits::rows).
-    /// The chunk's struct has them all, in far less memory.
-    Omitted(u64),
 }
 
 impl Value {
@@ -111,7 +110,6 @@ impl fmt::Display for Value {
                 write!(f, "{} zero bytes", bytes.len())
             }
             Self::Bytes(bytes) => write!(f, "#{}... ({} bytes)", Hex(&bytes[..SHOWN_BYTES]), bytes.len()),
-            Self::Omitted(rows) => write!(f, "{rows} rows, which are over the `rows` limit"),
             Self::List(items) => {
                 f.write_str(&items.iter().map(Self::to_string).collect::<Vec<_>>().join("; "))
             }

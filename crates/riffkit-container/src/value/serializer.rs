@@ -5,8 +5,7 @@ use std::fmt;
 
 use serde::ser::{self, Serialize, SerializeStruct, Serializer};
 
-use super::{Hex, Value};
-use crate::Limits;
+use super::{Hex, Lists, Value};
 
 const TEXT: &str = "riffkit::Text";
 const CODED: &str = "riffkit::Coded";
@@ -49,7 +48,6 @@ impl Serialize for Value {
             Self::String(text) => text.serialize(serializer),
             Self::Text(bytes) => serialize_text(bytes, String::from_utf8_lossy, serializer),
             Self::Bytes(bytes) => serializer.collect_str(&Hex(bytes)),
-            Self::Omitted(_) => serializer.collect_str(self),
             Self::List(items) => items.serialize(serializer),
             Self::Record(fields) => serializer.collect_map(fields.iter().map(|(name, value)| (name, value))),
         }
@@ -57,12 +55,13 @@ impl Serialize for Value {
 }
 
 impl Value {
-    pub(crate) fn of(value: &impl Serialize) -> Option<Self> {
-        value.serialize(Builder).ok()
+    pub(crate) fn of(value: &impl Serialize, lists: Lists<'_>) -> Option<Self> {
+        value.serialize(Builder(lists)).ok()
     }
 }
 
-struct Builder;
+#[derive(Clone, Copy)]
+struct Builder<'a>(Lists<'a>);
 
 type Built = Result<Value, fmt::Error>;
 
@@ -75,23 +74,23 @@ macro_rules! simple {
 }
 
 macro_rules! compound {
-    ($($method:ident($($argument:ty),*))*) => {$(
-        fn $method(self, $(_: $argument),*) -> Result<Compound, fmt::Error> {
-            Ok(Compound::default())
+    ($start:path: $($method:ident($($argument:ty),*))*) => {$(
+        fn $method(self, $(_: $argument),*) -> Result<Compound<'a>, fmt::Error> {
+            Ok($start(self))
         }
     )*};
 }
 
-impl Serializer for Builder {
+impl<'a> Serializer for Builder<'a> {
     type Ok = Value;
     type Error = fmt::Error;
-    type SerializeSeq = Compound;
-    type SerializeTuple = Compound;
-    type SerializeTupleStruct = Compound;
-    type SerializeTupleVariant = Compound;
-    type SerializeMap = Compound;
-    type SerializeStruct = Compound;
-    type SerializeStructVariant = Compound;
+    type SerializeSeq = Compound<'a>;
+    type SerializeTuple = Compound<'a>;
+    type SerializeTupleStruct = Compound<'a>;
+    type SerializeTupleVariant = Compound<'a>;
+    type SerializeMap = Compound<'a>;
+    type SerializeStruct = Compound<'a>;
+    type SerializeStructVariant = Compound<'a>;
 
     simple! {
         serialize_bool(bool) serialize_str(&str) serialize_f32(f32) serialize_f64(f64)
@@ -100,17 +99,21 @@ impl Serializer for Builder {
     }
 
     compound! {
-        serialize_map(Option<usize>) serialize_tuple(usize) serialize_tuple_struct(&'static str, usize)
+        Compound::list: serialize_tuple(usize) serialize_tuple_struct(&'static str, usize)
         serialize_tuple_variant(&'static str, u32, &'static str, usize)
-        serialize_struct_variant(&'static str, u32, &'static str, usize)
     }
 
-    fn serialize_seq(self, len: Option<usize>) -> Result<Compound, fmt::Error> {
-        let len = len.unwrap_or(0);
-        Ok(match Limits::default().require_rows(len as u64) {
-            Ok(()) => Compound { items: Vec::with_capacity(len), ..Compound::default() },
-            Err(_) => Compound { omitted: Some(len as u64), ..Compound::default() },
-        })
+    compound! {
+        Compound::record: serialize_map(Option<usize>) serialize_struct_variant(&'static str, u32, &'static str, usize)
+    }
+
+    fn serialize_seq(self, len: Option<usize>) -> Result<Compound<'a>, fmt::Error> {
+        let mut list = Compound { is_unmeasured: len.is_none(), ..Compound::list(self) };
+        if let (Lists::Held(admits), Some(len)) = (self.0, len) {
+            admits(len).then_some(()).ok_or(fmt::Error)?;
+            list.items.reserve_exact(len);
+        }
+        Ok(list)
     }
 
     fn is_human_readable(&self) -> bool {
@@ -122,7 +125,8 @@ impl Serializer for Builder {
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Built {
-        Ok(Value::Bytes(bytes.to_vec()))
+        // Outside the rows they would only be dropped, and they may be many.
+        Ok(if matches!(self.0, Lists::Passed(..)) { Value::Absent } else { Value::Bytes(bytes.to_vec()) })
     }
 
     fn serialize_none(self) -> Built {
@@ -162,35 +166,72 @@ impl Serializer for Builder {
         value.serialize(self)
     }
 
-    fn serialize_struct(self, name: &'static str, len: usize) -> Result<Compound, fmt::Error> {
-        Ok(Compound { is_coded: name == CODED, fields: Vec::with_capacity(len), ..Compound::default() })
+    fn serialize_struct(self, name: &'static str, len: usize) -> Result<Compound<'a>, fmt::Error> {
+        Ok(Compound { is_coded: name == CODED, fields: Vec::with_capacity(len), ..Compound::record(self) })
     }
 }
 
-#[derive(Default)]
-struct Compound {
+struct Compound<'a> {
+    builder: Builder<'a>,
     is_coded: bool,
-    /// The length of a list that is too long to hold.
-    omitted: Option<u64>,
+    /// It is a list that did not state its length.
+    is_unmeasured: bool,
+    /// It is the table whose rows are passed on.
+    is_wanted: bool,
     items: Vec<Value>,
     fields: Vec<(Cow<'static, str>, Value)>,
 }
 
+impl<'a> Compound<'a> {
+    fn record(builder: Builder<'a>) -> Self {
+        Self {
+            builder,
+            is_coded: false,
+            is_unmeasured: false,
+            is_wanted: false,
+            items: Vec::new(),
+            fields: Vec::new(),
+        }
+    }
+
+    fn list(builder: Builder<'a>) -> Self {
+        Self {
+            is_wanted: matches!(builder.0, Lists::Passed(is_wanted, _) if is_wanted()),
+            ..Self::record(builder)
+        }
+    }
+
+    fn add_item(&mut self, item: &(impl Serialize + ?Sized)) -> fmt::Result {
+        match self.builder.0 {
+            Lists::Held(_) => self.items.push(item.serialize(self.builder)?),
+            Lists::Passed(_, take) if self.is_wanted => {
+                take(item.serialize(Builder(Lists::Held(&|_| true)))?)
+            }
+            Lists::Passed(..) | Lists::Emptied => {}
+        }
+        Ok(())
+    }
+
+    fn end_list(self) -> Built {
+        match self.builder.0 {
+            Lists::Held(admits) if self.is_unmeasured && !admits(self.items.len()) => Err(fmt::Error),
+            _ => Ok(Value::List(self.items)),
+        }
+    }
+}
+
 macro_rules! lists {
     ($($trait:ident::$method:ident)*) => {$(
-        impl ser::$trait for Compound {
+        impl ser::$trait for Compound<'_> {
             type Ok = Value;
             type Error = fmt::Error;
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> fmt::Result {
-                if self.omitted.is_none() {
-                    self.items.push(value.serialize(Builder)?);
-                }
-                Ok(())
+                self.add_item(value)
             }
 
             fn end(self) -> Built {
-                Ok(self.omitted.map_or(Value::List(self.items), Value::Omitted))
+                self.end_list()
             }
         }
     )*};
@@ -203,12 +244,12 @@ lists! {
 
 macro_rules! records {
     ($($trait:ident)*) => {$(
-        impl ser::$trait for Compound {
+        impl ser::$trait for Compound<'_> {
             type Ok = Value;
             type Error = fmt::Error;
 
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> fmt::Result {
-                self.fields.push((name.into(), value.serialize(Builder)?));
+                self.fields.push((name.into(), value.serialize(self.builder)?));
                 Ok(())
             }
 
@@ -227,18 +268,18 @@ macro_rules! records {
 records!(SerializeStruct SerializeStructVariant);
 
 /// A struct with flattened fields comes as a map.
-impl ser::SerializeMap for Compound {
+impl ser::SerializeMap for Compound<'_> {
     type Ok = Value;
     type Error = fmt::Error;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> fmt::Result {
-        let Value::String(name) = key.serialize(Builder)? else { return Err(fmt::Error) };
+        let Value::String(name) = key.serialize(self.builder)? else { return Err(fmt::Error) };
         self.fields.push((name.into(), Value::Absent));
         Ok(())
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> fmt::Result {
-        self.fields.last_mut().ok_or(fmt::Error)?.1 = value.serialize(Builder)?;
+        self.fields.last_mut().ok_or(fmt::Error)?.1 = value.serialize(self.builder)?;
         Ok(())
     }
 

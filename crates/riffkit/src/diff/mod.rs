@@ -143,8 +143,9 @@ impl Differ {
         let is_reordered = before.tree().container().endian() != after.tree().container().endian();
         let (bytes, count) = (compare_bytes(before, after)?, self.found.len());
         if (bytes.is_some() || is_reordered)
-            && let Some((old, new)) = self.fields(before, 0)?.zip(self.fields(after, 1)?)
+            && let Some((mut old, mut new)) = self.fields(before, 0)?.zip(self.fields(after, 1)?)
         {
+            drop_shared(&mut old, &mut new);
             self.compare_fields(before, &old, &new);
             if is_reordered || self.found.len() > count {
                 return Ok(());
@@ -155,12 +156,11 @@ impl Differ {
     }
 
     fn fields(&self, node: Node<'_>, side: usize) -> Result<Option<Value>> {
-        let mut fields = match if node.is_bulk() { Ok(None) } else { node.fields() } {
+        // Two tables and their differences are held at once, so even an index is compared as bytes past the limit.
+        let mut fields = match if node.is_bulk() { Ok(None) } else { node.fields_allowing(0) } {
             Err(error) if error.kind() != ErrorKind::Io => None,
             other => other?,
         };
-        // Rows that are left out can be compared only as bytes.
-        fields.take_if(|fields| fields.flatten().iter().any(|(_, value)| matches!(value, Value::Omitted(_))));
         let code_page = self.code_pages[side].for_chunk(node);
         fields
             .iter_mut()
@@ -190,6 +190,21 @@ impl Differ {
         for (name, new) in after.iter().filter(|(name, _)| unseen.contains_key(name.as_str())) {
             self.compare(node, name, Value::Absent, (*new).clone());
         }
+    }
+}
+
+/// Makes what both have in the same place absent, since naming each field of a long table takes much memory.
+fn drop_shared(before: &mut Value, after: &mut Value) {
+    match (before, after) {
+        (Value::List(before), Value::List(after)) => {
+            before.iter_mut().zip(after).for_each(|(old, new)| drop_shared(old, new));
+        }
+        (Value::Record(before), Value::Record(after)) => {
+            let namesakes = before.iter_mut().zip(after).filter(|(old, new)| old.0 == new.0);
+            namesakes.for_each(|(old, new)| drop_shared(&mut old.1, &mut new.1));
+        }
+        (before, after) if is_same(before, after) => (*before, *after) = (Value::Absent, Value::Absent),
+        _ => {}
     }
 }
 

@@ -3,7 +3,7 @@
 use pretty_assertions::assert_eq;
 use riffkit::tags::sheet;
 use riffkit::wave::{self, Clock, Marker};
-use riffkit::{ErrorKind, NewChunk, Tree, Value};
+use riffkit::{ErrorKind, NewChunk, Tree};
 
 use crate::support::{build, edited, names, take};
 
@@ -72,13 +72,39 @@ fn the_faults_of_a_long_table_are_counted_and_not_each_held() {
 }
 
 #[test]
-fn the_fields_of_a_table_past_the_limit_only_say_so() {
-    for (rest, rows) in [(0, ROWS + 1), (1, ROWS + 2)] {
-        let file = lengthened(&build("RIFF('AVI' idx1())"), "idx1", 16 * (ROWS + 1) + rest);
+fn the_fields_of_a_table_past_the_limit_are_refused() {
+    for rest in [0, 1] {
+        let file = lengthened(&build("RIFF('XWMA' dpds())"), "dpds", 4 * (ROWS + 5) + rest);
         let tree = riffkit::parse(&file).unwrap();
-        let fields = within(4 * file.len(), || tree.find("idx1").unwrap().fields().unwrap().unwrap());
-        assert_eq!(fields, Value::record([("entries", Value::Omitted(rows as u64))]));
+        assert_refused(4 * file.len(), "`rows` limit", || tree.find("dpds").unwrap().fields());
     }
+}
+
+#[test]
+fn fields_heed_the_trees_limit_and_allow_two_rows_for_each_chunk() {
+    let has_fields = |rows: usize, limit| {
+        let file = build(&format!("RIFF('AVI' LIST('movi' 00dc() 00dc()) idx1(0L*{}))", 4 * rows));
+        let tree = Tree::from_slice(&file, riffkit::options().with_limits(|limits| limits.rows = limit));
+        tree.unwrap().find("idx1").unwrap().fields().is_ok()
+    };
+    assert_eq!([has_fields(11, 1), has_fields(12, 1), has_fields(12, 2)], [true, false, true]);
+}
+
+#[test]
+fn diff_does_not_name_the_rows_that_are_equal() {
+    let [one, other] = [1, 2].map(|last| take(&format!("cue(10000L 0L*59999 {last}L)")));
+    let trees = [&one, &other].map(|file| riffkit::parse(file).unwrap());
+    // The fields of the two tables alone are 35 times the size of one.
+    let differences = within(40 * one.len(), || riffkit::diff(&trees[0], &trees[1]).unwrap());
+    assert!(matches!(&differences[..], [only] if only.to_string().contains("points[9999].")));
+}
+
+#[test]
+fn a_summary_does_not_hold_its_markers_twice() {
+    let file = take("cue(10000L 0L*60000)");
+    let tree = riffkit::parse(&file).unwrap();
+    // The result alone is 12 times the table.
+    within(13 * file.len(), || riffkit::summary(&tree).unwrap());
 }
 
 #[test]

@@ -15,6 +15,7 @@ pub use crate::rules::Directory;
 pub use crate::sniff::declared_len;
 pub use crate::source::sought;
 pub use crate::table::{Group, Hooks};
+pub use crate::tree::RowsOf;
 pub use crate::unicode::Utf8Reader;
 pub use crate::unwalked::{Glance, Unwalked};
 #[cfg(feature = "serde")]
@@ -79,6 +80,8 @@ offer! {
         fn verdict(self) -> Verdict = (self);
         fn is_foreign(self) -> bool = (self);
         fn has_new_payload(self) -> bool = (self);
+        fn fields_allowing(self, rows_per_chunk: u64) -> Result<Option<Value>> = (self, rows_per_chunk);
+        fn fields_by_row(self) -> Result<Option<(Value, RowsOf)>> = (self);
         fn is_removed(self) -> bool = (self);
         fn source_range(self) -> Option<Range<u64>> = (self);
         fn extent(self) -> u64 = (self);

@@ -23,6 +23,7 @@ use std::sync::OnceLock;
 pub use edit::Place;
 pub use new_chunk::NewChunk;
 pub use node::{Node, NodeHandle, NodeKind};
+pub use payloads::RowsOf;
 use payloads::Stored;
 pub(crate) use slot::{Shape, Slot, Slots, TOP};
 

@@ -11,6 +11,9 @@ use crate::{Error, ErrorKind, Payload, Result, Value};
 /// Whole words of any width up to 8 fit in this many bytes.
 const SWAP_BLOCK: usize = 840 * 64;
 
+/// Hands each row of the list with this number to a function.
+pub type RowsOf = Box<dyn Fn(usize, &mut dyn FnMut(Value)) -> Result<()>>;
+
 pub(super) enum Stored {
     Owned(Vec<u8>),
     /// A range of the source, read with the bytes of each word of this width reversed.
@@ -188,9 +191,8 @@ impl<'t> Node<'t> {
         self.fields_allowing(2)
     }
 
-    /// As [`fields`](Self::fields), with this many rows for each chunk that do not count. Not part of the stable API.
-    #[doc(hidden)]
-    pub fn fields_allowing(self, rows_per_chunk: u64) -> Result<Option<Value>> {
+    /// As [`fields`](Self::fields), with this many rows for each chunk that do not count.
+    pub(crate) fn fields_allowing(self, rows_per_chunk: u64) -> Result<Option<Value>> {
         let limits = self.tree.options.limits();
         let require = |rows: u64| {
             // Counting every chunk for each list would take quadratic time.
@@ -202,14 +204,10 @@ impl<'t> Node<'t> {
     }
 
     /// Its fields with each outermost list empty, and a function that gives the rows of the list with a number. No limit
-    /// on rows applies, as none are held. Not part of the stable API.
-    #[doc(hidden)]
-    #[allow(clippy::type_complexity)]
-    pub fn fields_by_row(
-        self,
-    ) -> Result<Option<(Value, impl Fn(usize, &mut dyn FnMut(Value)) -> Result<()> + use<>)>> {
+    /// on rows applies, as none are held.
+    pub(crate) fn fields_by_row(self) -> Result<Option<(Value, RowsOf)>> {
         let Some(named) = self.named()? else { return Ok(None) };
-        Ok(Some((named.outline(), move |table, take: &mut dyn FnMut(Value)| named.rows(table, take))))
+        Ok(Some((named.outline(), Box::new(move |table, take| named.rows(table, take)))))
     }
 
     fn named(self) -> Result<Option<Named>> {

@@ -65,7 +65,7 @@ fn avi_check_compares_index_and_packets() {
     assert_eq!(file("avih(0L*14)", "idx1()"), ["index-incomplete"]);
     assert_eq!(
         file(
-            "avih(0L*6 1L 0L*7) LIST('strl' indx(4 0C 0C 1L '00dc' 0L*3 12Q 0L 0L))",
+            "avih(0L*6 1L 0L*7) LIST('strl' strh('txts' 0L*7 1L 0L*5) indx(4 0C 0C 1L '00dc' 0L*3 12Q 0L 0L))",
             "idx1('00dc' 0L 4L 2L)"
         ),
         ["index-mismatch"]
@@ -299,7 +299,8 @@ fn tags_ahead_of_the_packets_can_be_saved_in_place_and_those_behind_cannot() {
 
 #[test]
 fn stripping_names_an_unknown_chunk_among_the_packets() {
-    let (file, notices) = stripped(&build("RIFF('AVI' LIST('hdrl' 1xyz(1)) LIST('movi' priv(1)))"));
-    assert_same(&file, &build("RIFF('AVI' LIST('hdrl') LIST('movi' priv(1)))"));
+    let (file, notices) =
+        stripped(&build("RIFF('AVI' LIST('hdrl' avih(0L*14) 1xyz(1)) LIST('movi' priv(1)))"));
+    assert_same(&file, &build("RIFF('AVI' LIST('hdrl' avih(0L*14)) LIST('movi' priv(1)))"));
     assert_eq!(notices, ["kept AVI/movi/priv"]);
 }

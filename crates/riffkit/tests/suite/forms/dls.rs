@@ -4,7 +4,7 @@ use pretty_assertions::assert_eq;
 use riffkit::edit;
 
 use super::{assert_left, assert_mended, stripped};
-use crate::support::{assert_same, build, edited, faults};
+use crate::support::{FMT, assert_same, build, edited, faults};
 
 /// One instrument and two waves, with `private` in every list.
 fn collection(counts: [u32; 2], table: &str, private: &str) -> Vec<u8> {
@@ -12,31 +12,32 @@ fn collection(counts: [u32; 2], table: &str, private: &str) -> Vec<u8> {
     build(&format!(
         "RIFF('DLS' colh({instruments}L) LIST('lins' LIST('ins' insh({regions}L 0L 0L)
            LIST('lrgn' LIST('rgn2' wlnk(0L 0L 1L) {private})) {private}))
-         ptbl({table}) LIST('wvpl' LIST('wave' data(1) {private}) LIST('wave' data(2))) {private})"
+         ptbl({table}) LIST('wvpl' LIST('wave' {FMT} data(1) {private}) LIST('wave' {FMT} data(2))) {private})"
     ))
 }
 
 #[test]
 fn the_dls_pool_table_follows_an_edit_in_the_pool() {
     let bank = |name: &str, second: u32| {
-        let waves = format!(r#"LIST('wave' LIST('INFO' INAM("{name}"Z))) LIST('wave')"#);
+        let waves =
+            format!(r#"LIST('wave' {FMT} data() LIST('INFO' INAM("{name}"Z))) LIST('wave' {FMT} data())"#);
         build(&format!("RIFF('DLS' colh(0L) LIST('lins') ptbl(8L 3L 0L {second}L -1L) LIST('wvpl' {waves}))"))
     };
     assert_same(
-        &edited(&bank("a", 34), |tree| edit::put_bytes(tree, "wvpl/wave/INFO/INAM", b"abc\0".into()))
+        &edited(&bank("a", 66), |tree| edit::put_bytes(tree, "wvpl/wave/INFO/INAM", b"abc\0".into()))
             .unwrap(),
-        &bank("abc", 36),
+        &bank("abc", 68),
     );
-    assert_eq!((faults(&bank("a", 34)), faults(&bank("a", 36))), (vec![], vec!["index-mismatch"]));
+    assert_eq!((faults(&bank("a", 66)), faults(&bank("a", 68))), (vec![], vec!["index-mismatch"]));
 }
 
 #[test]
 fn stripping_reaches_every_depth_and_a_table_with_a_longer_header_follows() {
     let private = r#"LIST('INFO' INAM("m"Z)) mine(1)"#;
-    for head in ["8L 2L", "16L 2L 22L 54L"] {
-        let file = collection([1, 1], &format!("{head} 0L 54L"), private);
+    for head in ["8L 2L", "16L 2L 46L 78L"] {
+        let file = collection([1, 1], &format!("{head} 0L 78L"), private);
         assert_eq!(faults(&file), [""; 0]);
-        assert_same(&stripped(&file).0, &collection([1, 1], &format!("{head} 0L 22L"), ""));
+        assert_same(&stripped(&file).0, &collection([1, 1], &format!("{head} 0L 46L"), ""));
     }
 }
 
@@ -49,10 +50,10 @@ fn repair_goes_on_when_a_row_leads_into_what_it_makes_junk() {
 
 #[test]
 fn counts_and_a_stale_table_are_mended() {
-    let sound = collection([1, 1], "8L 2L 0L 22L", "");
-    assert_mended(&collection([3, 0], "8L 2L 0L 22L", ""), &["count-mismatch"; 2], &sound);
-    assert_mended(&collection([1, 1], "8L 2L 0L 54L", ""), &["index-mismatch"], &sound);
-    assert_left(&collection([1, 1], "8L 2L 22L 54L", ""), &["index-mismatch"]);
+    let sound = collection([1, 1], "8L 2L 0L 46L", "");
+    assert_mended(&collection([3, 0], "8L 2L 0L 46L", ""), &["count-mismatch"; 2], &sound);
+    assert_mended(&collection([1, 1], "8L 2L 0L 78L", ""), &["index-mismatch"], &sound);
+    assert_left(&collection([1, 1], "8L 2L 46L 78L", ""), &["index-mismatch"]);
     assert_left(&collection([1, 1], "8L 1L 0L", ""), &["index-mismatch"]);
 }
 

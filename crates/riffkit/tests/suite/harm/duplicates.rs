@@ -40,8 +40,8 @@ fn a_repair_keeps_the_copy_that_other_programs_show_unless_it_does_not_decode() 
     let file = |first, id, second| wave(&format!("bext({first}) {FMT} {DATA} {id}({second})"));
     let (one, other) = (r#""a"P602"#, r#""b"P602"#);
     assert_same(&repaired(&file(one, "bext", other)), &file(other, "JUNK", one));
-    assert_same(&repaired(&file("1", "bext", other)), &file(other, "JUNK", "1"));
-    assert_same(&repaired(&file(one, "bext", "1")), &file(one, "JUNK", "1"));
+    assert_same(&repaired(&file("1C", "bext", other)), &file(other, "JUNK", "1C"));
+    assert_same(&repaired(&file(one, "bext", "1C")), &file(one, "JUNK", "1C"));
 }
 
 #[test]

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::ops::Bound;
 
+use riffkit_container::internal::methods::*;
 use riffkit_container::{
     Code, Finding, FourCC, NewChunk, Node, NodeHandle, Payload, Place, Remedy, Repair, Result, Strip, Tree,
     codes,
@@ -88,6 +89,29 @@ impl Faults {
     pub(crate) fn require(&mut self, list: Node<'_>, names: &[&[u8; 4]]) {
         for name in names.iter().filter(|&&name| list.child(name).is_none()) {
             self.add(codes::MISSING_CHUNK, list, format!("there is no '{}'", name.escape_ascii()));
+        }
+    }
+
+    /// Adds a chunk if this repair has set aside the bytes directly behind it, and they are its own after all. `size` is given
+    /// its size with them, and says how many bytes it holds.
+    pub(crate) fn rejoin(&mut self, chunk: Node<'_>, size: impl Fn(u64) -> Option<u64>) {
+        let filler = chunk.next_sibling().filter(|next| next.id() == FourCC::JUNK && next.has_new_payload());
+        let Some((own, filler, rest)) =
+            filler.and_then(|it| Some((chunk.source_range()?, it.handle(), it.source_range()?)))
+        else {
+            return;
+        };
+        let is_adjacent = (own.end..=own.end + 1).contains(&rest.start);
+        if let Some(size) = is_adjacent.then(|| size(rest.end - own.start)).flatten() {
+            let (id, handle) = (chunk.id(), chunk.handle());
+            let message = format!("it holds {size} bytes, but its size says {}", chunk.size());
+            self.add(codes::SIZE_TOO_SMALL, chunk, message).mend(
+                "gave it the bytes behind it",
+                move |tree| {
+                    tree.remove(filler)?;
+                    tree.replace(handle, NewChunk::from_source(id, own.start..own.start + size)).map(drop)
+                },
+            );
         }
     }
 

@@ -21,9 +21,6 @@ crate::declare_codes! {
     ZERO_RUN = Warning "zero-run", "Zeros stand where a chunk should.", Repair "Run `riffkit repair` to make them `JUNK`.";
     STRAY_BYTES = Error "stray-bytes",
         "Bytes that are no chunk stand where one should.", Repair "Run `riffkit repair` to make them `JUNK`.";
-    LEFTOVERS = Warning "leftovers",
-        "Bytes that are no chunk end a list of metadata whose size is true, so readers skip them.",
-        Repair "Run `riffkit repair` to make them `JUNK`.";
     BAD_ID = Warning "bad-id",
         "A chunk ID or list type is not one to four printable characters padded with blanks.",
         Repair "Run `riffkit repair` to make an unprintable one `JUNK`.";

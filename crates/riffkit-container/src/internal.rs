@@ -82,6 +82,7 @@ offer! {
         fn has_new_payload(self) -> bool = (self);
         fn fields_allowing(self, rows_per_chunk: u64) -> Result<Option<Value>> = (self, rows_per_chunk);
         fn fields_by_row(self) -> Result<Option<(Value, RowsOf)>> = (self);
+        fn next_sibling(self) -> Option<Self> = (self);
         fn is_removed(self) -> bool = (self);
         fn source_range(self) -> Option<Range<u64>> = (self);
         fn extent(self) -> u64 = (self);

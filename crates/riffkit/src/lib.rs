@@ -107,7 +107,7 @@ pub use verify::{Verification, verify};
 pub mod internal {
     #[cfg(feature = "bnd")]
     pub use riffkit_chunks::bnd::check as check_contents;
-    pub use riffkit_container::internal::{Verdict, methods};
+    pub use riffkit_container::internal::{RowsOf, Verdict, methods};
 
     pub use crate::gate::{doubts, is_damage};
     pub use crate::save::{Step, abandon_saves, plan_in_place, write_reporting};

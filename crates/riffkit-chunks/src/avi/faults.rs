@@ -1,6 +1,8 @@
 //! What may be wrong with a film, and the order in which it is mended.
 
-use riffkit_container::codes::{CHUNK_ORDER, TRAILING_BYTES};
+use std::collections::HashMap;
+
+use riffkit_container::codes::{CHUNK_ORDER, MISSING_CHUNK, TRAILING_BYTES};
 use riffkit_container::{Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Repair, Result, Tree};
 
 use super::film::{Film, Index, Packet, Stream};
@@ -30,8 +32,8 @@ pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Re
     structure(&Film::read(tree.node(form))?).repair(tree, repairs)?;
     let listed = repairs.len();
     recover_last_packets(tree, repairs)?;
-    // A new packet has no offset to index until the next round.
-    if repairs.len() > listed {
+    // A new packet or list has no offset to index until the next round. With no list, there is nothing to count.
+    if repairs.len() > listed || tree.node(form).child(b"movi").and_then(Node::offset).is_none() {
         return Ok(());
     }
     let mut film = Film::read(tree.node(form))?;
@@ -54,7 +56,32 @@ pub(super) fn repair(tree: &mut Tree<'_>, form: NodeHandle, repairs: &mut Vec<Re
 
 fn structure(film: &Film<'_>) -> Faults {
     let (mut faults, first) = (Faults::default(), film.forms[0]);
-    faults.require(first, &[b"hdrl", b"movi"]);
+    faults.require(first, &[b"hdrl"]);
+    let is_stranded = |chunk: &Node<'_>| chunk.name() == "rec " || stream_of(chunk.id()).is_some();
+    if first.child(b"movi").is_none() {
+        let fault = faults.add(MISSING_CHUNK, first, "there is no 'movi'");
+        // Only the list's header is gone, and players find the packets without it.
+        let stranded: Vec<_> = first.children().filter(is_stranded).map(Node::handle).collect();
+        if let Some(&start) = stranded.first() {
+            fault.mend("made one around the packets", move |tree| {
+                let movi = tree.insert(Place::Before(start), NewChunk::list(b"movi", []))?;
+                stranded.into_iter().try_for_each(|chunk| tree.move_to(chunk, Place::EndOf(movi)))
+            });
+        }
+    }
+    // Players that go by the index get a packet whole, though its own size is too small.
+    if let Some(index) =
+        film.indexes.iter().find(|index| index.table.layout == Layout::Legacy && !index.is_right())
+    {
+        let sizes: HashMap<_, _> =
+            index.table.rows.iter().map(|row| (index.table.target(row), u64::from(row.size))).collect();
+        let packets = film.streams.values().flat_map(|stream| &stream.packets);
+        for (packet, size) in packets.filter_map(|packet| Some((packet.chunk, *sizes.get(&packet.offset)?))) {
+            faults.rejoin(packet, |whole| {
+                (size > packet.size() && (size..=size + 1).contains(&whole)).then_some(size)
+            });
+        }
+    }
     first.child(b"hdrl").inspect(|&list| faults.require(list, &[b"avih"]));
     let streams =
         first.child(b"hdrl").into_iter().flat_map(Node::children).filter(|list| list.name() == "strl");
@@ -64,7 +91,6 @@ fn structure(film: &Film<'_>) -> Faults {
         let mut behind =
             form.children().skip_while(|list| list.name() != "movi" || list.kind() != NodeKind::List);
         let Some(movi) = behind.next().map(Node::handle) else { continue };
-        let is_stranded = |chunk: &Node<'_>| chunk.name() == "rec " || stream_of(chunk.id()).is_some();
         let stranded: Vec<_> = behind.filter(is_stranded).collect();
         let Some(&chunk) = stranded.first() else { continue };
         let message = format!("packets behind the end of 'movi', starting with this one: {}", stranded.len());

@@ -15,6 +15,13 @@ use crate::codes::{
 
 pub(super) fn survey(form: Node<'_>) -> Result<Faults> {
     let mut faults = Faults::default();
+    // Decoders read a picture on past its size, and ignore whatever follows its end.
+    let pictures = form.descendants().filter(|chunk| chunk.id() == "VP8 " || chunk.id() == "VP8L");
+    pictures.for_each(|picture| faults.rejoin(picture, Some));
+    // What else is wrong shows in the next round of the repair.
+    if !faults.is_empty() {
+        return Ok(faults);
+    }
     let (still, header) = (Picture::of(form)?, header(form)?);
     let has_frames = form.child(b"ANMF").is_some();
     match &still {

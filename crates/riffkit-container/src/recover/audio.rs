@@ -1,9 +1,11 @@
-//! Audio that goes on past the sizes of its chunk and its form, as when a recorder is killed after a checkpoint.
+//! Where audio ends when its size is no guide, and when it goes on past the sizes of its chunk and its form.
 
 use std::ops::Range;
 
-use super::compare::{MAX_PADDING, Owner, Reading};
-use super::{Description, Header, List, Meaning, ReadAt, Recovery};
+use super::chain::{Chain, Ending, KNOWN, LINK, is_word};
+use super::compare::Reading;
+use super::owner::Owner;
+use super::{Contents, Description, Header, List, MAX_PADDING, MAX_STRAY, Meaning, NEAR, ReadAt, Recovery};
 use crate::policy::{self, Texture};
 use crate::sniff;
 
@@ -16,6 +18,66 @@ pub(super) enum Sequel {
 }
 
 impl<S: ReadAt, D: Description> Recovery<S, D> {
+    /// Whether it is a form or list with audio, and that has not been met.
+    pub(super) fn needs_audio(&self, list: &List) -> bool {
+        !list.has_audio && self.description.contents(list.scope) == Contents::Audio
+    }
+
+    /// Samples can look like chunks, and to end audio too early is the worst mistake. So where its size is no guide, the
+    /// chunks from `at` on must lead to the end, and the form must name one of them or have a size that vouches for them.
+    pub(super) fn may_end_audio(&mut self, owner: Owner, at: u64, chain: Chain, list: &List) -> bool {
+        let Some(last) = chain.last else {
+            let is_sure = at >= list.hard
+                || self.is_form(at)
+                || self.is_sure_tag(at)
+                || self.is_cut_off_addition(at, list);
+            return chain.ending == Ending::Complete && is_sure;
+        };
+        // Some writers put an empty chunk ahead of the real audio.
+        let is_real_audio =
+            at == owner.start && self.header(at, list.hard).map(|it| it.id) == owner.header.map(|it| it.id);
+        if chain.has_known || is_real_audio {
+            return self.is_form(at) || self.leads_to_end(chain, list);
+        }
+        chain.is_long()
+            || chain.ending == Ending::Complete && is_word(last.id) && list.is_declared_end(chain.reach)
+    }
+
+    /// Whether a chain goes on to the end of its list, past padding and a few small faults.
+    fn leads_to_end(&mut self, mut chain: Chain, list: &List) -> bool {
+        // A recorder that never filled in the form's size has seldom written chunks behind its audio.
+        let may_have_faults = !list.is_unfilled || chain.evidence > KNOWN + LINK;
+        for _ in 0..4 {
+            let (Ending::Broken, Some(last)) = (chain.ending, chain.last) else { break };
+            let (end, limit) = (last.end(), list.limit(last.at));
+            let padding = end.min(limit)..limit.min(end.saturating_add(self.reach));
+            let past_padding = self.source.first_nonzero(padding.clone()).unwrap_or(padding.end);
+            self.spend(past_padding - padding.start + 2 * MAX_STRAY);
+            let mut goes_on_at = |at: u64| {
+                at <= list.hard
+                    && (self.starts_end_tags(at) || self.follow(at, list, Chain::is_settled).gain() > 0)
+            };
+            let mut nearby = end.saturating_sub(MAX_STRAY).max(last.start())..=end + MAX_STRAY;
+            let next = if past_padding > end && goes_on_at(past_padding) {
+                past_padding
+            } else if !may_have_faults {
+                return false;
+            } else if let Some(next) = nearby.find(|&at| goes_on_at(at)) {
+                next
+            } else {
+                // Its size is no guide at all, so it is taken for what it seems to be only near the end.
+                return (last.is_unfilled() || end > limit)
+                    && limit - last.at <= NEAR
+                    && chain.evidence >= KNOWN;
+            };
+            if self.starts_end_tags(next) {
+                return true;
+            }
+            chain = self.follow(next, list, Chain::is_long);
+        }
+        chain.ending != Ending::Broken
+    }
+
     /// `None` unless the audio's size leads to the end of its form, and more audio seems to follow.
     pub(super) fn sequel(&mut self, header: Header, list: &List) -> Option<Sequel> {
         let (end, padded) = (header.end(), header.end() + header.size % 2);
@@ -81,7 +143,7 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
 
     /// Whether all from `at` on is filler that was being appended to a whole form, as when a save in place is killed while it
     /// writes `JUNK` behind an empty `data`. Those bytes are no audio.
-    pub(super) fn is_cut_off_addition(&mut self, mut at: u64, list: &List) -> bool {
+    fn is_cut_off_addition(&mut self, mut at: u64, list: &List) -> bool {
         if at != list.declared_end {
             return false;
         }

@@ -2,7 +2,7 @@
 //!
 //! The weights are roughly in bits: evidence of 16 is met by chance once in 2^16 tries.
 
-use super::{Contents, Description, Header, List, MAX_STRAY, Meaning, NEAR, ReadAt, Recovery};
+use super::{Contents, Description, Header, List, Meaning, NEAR, ReadAt, Recovery};
 use crate::FourCC;
 use crate::options::Scope;
 use crate::policy::is_placeholder;
@@ -11,14 +11,14 @@ use crate::policy::is_placeholder;
 pub(super) const FAULT: i32 = 16;
 
 /// An ID or a list type that the form names.
-const KNOWN: i32 = 32;
+pub(super) const KNOWN: i32 = 32;
 
 /// An ID of letters and digits speaks for a chunk, and any other against it.
 const WORD: i32 = 4;
 
 /// A size that leads exactly to a known header or to the end. A name and the zeros behind it look like an unknown header, so
 /// leading to one of those counts half, and a size of 0 counts for nothing.
-const LINK: i32 = 16;
+pub(super) const LINK: i32 = 16;
 
 /// More evidence than this makes a reading no better, or the one with the most chunks ahead of it would win.
 const CONCLUSIVE: i32 = 64;
@@ -27,9 +27,10 @@ const CONCLUSIVE: i32 = 64;
 pub(super) const LONG_CHAIN: u32 = 32;
 
 /// How a chain ends.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Ending {
     /// Enough of it has been seen.
+    #[default]
     Open,
     /// At the end of its list, a tag, or another form.
     Complete,
@@ -37,14 +38,16 @@ pub(super) enum Ending {
     Broken,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Chain {
-    evidence: i32,
+    pub(super) evidence: i32,
     pub(super) ending: Ending,
     pub(super) chunks: u32,
     pub(super) last: Option<Header>,
     /// The furthest offset that one of its sizes was seen to lead to.
     pub(super) reach: u64,
+    /// Whether its first ID is not printable. Such a header may be another one, read from the wrong byte on.
+    starts_badly: bool,
     pub(super) has_known: bool,
     pub(super) has_audio: bool,
 }
@@ -53,15 +56,20 @@ impl Chain {
     /// The evidence, less the fault that it takes to go on from a break. Above 0 it is convincing.
     pub(super) fn gain(&self) -> i32 {
         match self.ending {
+            _ if self.starts_badly => -WORD,
             Ending::Broken => self.evidence.min(CONCLUSIVE) - FAULT,
-            _ if self.chunks >= LONG_CHAIN || self.chunks == 0 => CONCLUSIVE,
+            _ if self.is_long() || self.chunks == 0 => CONCLUSIVE,
             _ => self.evidence.min(CONCLUSIVE),
         }
     }
 
+    pub(super) fn is_long(&self) -> bool {
+        self.chunks >= LONG_CHAIN
+    }
+
     /// Whether it is convincing, whatever follows.
     pub(super) fn is_settled(&self) -> bool {
-        self.evidence > FAULT || self.chunks >= LONG_CHAIN
+        self.evidence > FAULT || self.is_long()
     }
 }
 
@@ -72,15 +80,7 @@ pub(super) fn is_word(id: FourCC) -> bool {
 impl<S: ReadAt, D: Description> Recovery<S, D> {
     /// Follows the sizes from `at` until the chain ends, or `is_enough`.
     pub(super) fn follow(&mut self, mut at: u64, list: &List, is_enough: impl Fn(&Chain) -> bool) -> Chain {
-        let mut chain = Chain {
-            evidence: 0,
-            ending: Ending::Open,
-            chunks: 0,
-            last: None,
-            reach: at,
-            has_known: false,
-            has_audio: false,
-        };
+        let mut chain = Chain { reach: at, ..Chain::default() };
         while !is_enough(&chain) {
             let link = if chain.last.is_some_and(|last| last.size > 0) { LINK } else { 0 };
             if self.is_end(at, list) {
@@ -115,11 +115,11 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
 
     /// The evidence for a header by itself. `None` if it is none.
     fn weigh(&mut self, header: Header, chain: &mut Chain, list: &List) -> Option<i32> {
-        let fits = header.end() <= list.hard;
         if !header.id.is_printable() {
-            let is_chunk =
-                chain.chunks == 0 && header.id != FourCC::default() && fits && self.leads_on(header, list);
-            return is_chunk.then_some(-WORD - LINK);
+            let is_first = chain.chunks == 0 && header.id != FourCC::default() && header.end() <= list.hard;
+            let is_chunk = is_first && self.leads_on(header, list);
+            chain.starts_badly |= is_chunk;
+            return is_chunk.then_some(0);
         }
         // Text that is read as a size is far larger than these.
         let is_credible =
@@ -135,7 +135,7 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
             Meaning::Known | Meaning::Filler => Some(KNOWN),
         };
         let Some(known) = known else {
-            if self.description.contents(list.scope) == Contents::Tags && self.is_text_tag(header, list) {
+            if self.is_text_tag(header, list) {
                 return Some(KNOWN / 2 + WORD);
             }
             return is_credible.then_some(if is_word(header.id) { WORD } else { -WORD });
@@ -225,40 +225,5 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
             }
             _ => 0,
         }
-    }
-
-    /// Whether a chain goes on to the end of its list, past padding and a few small faults.
-    pub(super) fn leads_to_end(&mut self, mut chain: Chain, list: &List) -> bool {
-        // A recorder that never filled in the form's size has seldom written chunks behind its audio.
-        let may_have_faults = !list.is_unfilled || chain.evidence > KNOWN + LINK;
-        for _ in 0..4 {
-            let (Ending::Broken, Some(last)) = (chain.ending, chain.last) else { break };
-            let (end, limit) = (last.end(), list.limit(last.at));
-            let padding = end.min(limit)..limit.min(end.saturating_add(self.reach));
-            let past_padding = self.source.first_nonzero(padding.clone()).unwrap_or(padding.end);
-            self.spend(past_padding - padding.start + 2 * MAX_STRAY);
-            let mut goes_on_at = |at: u64| {
-                at <= list.hard
-                    && (self.starts_end_tags(at) || self.follow(at, list, Chain::is_settled).gain() > 0)
-            };
-            let mut nearby = end.saturating_sub(MAX_STRAY).max(last.start())..=end + MAX_STRAY;
-            let next = if past_padding > end && goes_on_at(past_padding) {
-                past_padding
-            } else if !may_have_faults {
-                return false;
-            } else if let Some(next) = nearby.find(|&at| goes_on_at(at)) {
-                next
-            } else {
-                // Its size is no guide at all, so it is taken for what it seems to be only near the end.
-                return (last.is_unfilled() || end > limit)
-                    && limit - last.at <= NEAR
-                    && chain.evidence >= KNOWN;
-            };
-            if self.starts_end_tags(next) {
-                return true;
-            }
-            chain = self.follow(next, list, |chain| chain.chunks >= LONG_CHAIN);
-        }
-        chain.ending != Ending::Broken
     }
 }

@@ -1,7 +1,7 @@
 //! Where a list or a form ends. If its size leads nowhere, it ends at the first chunk that belongs outside it.
 
 use super::chain::{Chain, Ending, LONG_CHAIN, is_word};
-use super::compare::Owner;
+use super::owner::Owner;
 use super::{Contents, Description, Header, List, Meaning, NEAR, ReadAt, Recovery, WRAP};
 use crate::options::Scope;
 use crate::policy::{is_placeholder, may_be_true};
@@ -38,9 +38,8 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
     /// Starts on a list inside `parent`, whose chunks begin at `first`.
     pub(crate) fn enter(&mut self, header: Header, scope: Scope, first: u64, parent: &mut List) -> List {
         let end = header.end();
-        let hard =
-            if end <= parent.soft && !header.is_unfilled() { parent.limit(header.at) } else { parent.hard }
-                .max(first);
+        let fits = end <= parent.soft && !header.is_unfilled();
+        let hard = first.max(if fits { parent.limit(header.at) } else { parent.hard });
         let list = List {
             scope,
             outer: Some(parent.scope),
@@ -49,45 +48,42 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
             soft: if end < first || end > hard { parent.limit(header.at).max(first) } else { end },
             hard,
             is_trusted: false,
-            has_audio: parent.has_audio
-                && scope.form == parent.scope.form
-                && !self.container.opens_form(header.id),
+            has_audio: parent.has_audio && !self.container.opens_form(header.id),
             met: None,
             resumes_at: None,
         };
         parent.has_audio |= self.description.contents(scope) == Contents::Audio;
-        let is_trusted = (first..=hard).contains(&end) && {
-            let next = self.after(header, parent);
-            let is_followed = |chain: Chain| chain.gain() > 0 || chain.has_audio;
-            let is_filled =
-                |chain: Chain| chain.ending == Ending::Complete && chain.chunks > 0 && !chain.has_audio;
-            // A size that stops at one of the list's own chunks was not brought up to date.
-            let is_stale = self.header(next, hard).is_some_and(|next| {
-                self.is_inside(next, &list) == Some(true)
-                    && self.meaning(next.id, parent) == Meaning::Unknown
-                    && self.meaning(next.id, &list) != Meaning::Unknown
-            });
-            !is_stale
-                && (is_followed(self.follow(next, parent, Chain::is_settled))
-                    || is_filled(self.follow(
-                        first,
-                        &List { is_trusted: false, ..list.up_to(end) },
-                        |chain| chain.chunks >= LONG_CHAIN,
-                    )))
-        };
+        if !(first..=hard).contains(&end) || !self.is_size_true(header, first, &list, parent) {
+            return list;
+        }
         // What seems to be its pad is its last chunk's last byte, if that chunk's size says so.
-        let pad = u64::from(header.size % 2 == 1 && end < hard && self.pad(end, parent).is_some());
-        if is_trusted { List { hard: end + pad, ..list.up_to(end) } } else { list }
+        List { hard: self.after(header, parent).min(hard), ..list.up_to(end) }
+    }
+
+    /// Whether a list's size leads to its neighbour, or its own chunks fill it.
+    fn is_size_true(&mut self, header: Header, first: u64, list: &List, parent: &List) -> bool {
+        let next = self.after(header, parent);
+        // A size that stops at one of the list's own chunks was not brought up to date.
+        if let Some(Header { id, .. }) = self.header(next, list.hard)
+            && self.meaning(id, parent) == Meaning::Unknown
+            && self.meaning(id, list) != Meaning::Unknown
+        {
+            return false;
+        }
+        let neighbours = self.follow(next, parent, Chain::is_settled);
+        neighbours.gain() + i32::from(neighbours.has_audio) > 0 || {
+            let own =
+                self.follow(first, &List { is_trusted: false, ..list.up_to(header.end()) }, Chain::is_long);
+            own.ending == Ending::Complete && own.chunks > 0 && !own.has_audio
+        }
     }
 
     /// Whether a list whose size leaves no room for a type has none. Behind `LIST` with a size of 0, `data` and a size that
     /// fits are the next chunk. `INFOINAM` is no header that fits, so there the list's size was never filled in.
     pub(crate) fn is_really_short(&mut self, header: Header, list: &List) -> bool {
         let next = header.end() + header.size % 2;
-        next >= list.limit(header.at)
-            || self
-                .header(next, list.hard)
-                .is_some_and(|next| next.id.is_printable() && next.end() <= list.hard)
+        let fits = |next: Header| next.id.is_printable() && next.end() <= list.hard;
+        next >= list.limit(header.at) || self.header(next, list.hard).is_some_and(fits)
     }
 
     /// How convincing it is that a chunk ends where this header says.
@@ -114,10 +110,9 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
             return true;
         }
         // The form needs its audio, even if a second fault stands in the way.
-        !list.has_audio && self.description.contents(list.scope) == Contents::Audio && {
+        self.needs_audio(list) && {
             let next = self.compare(Owner::none(at), &whole_file).next;
-            !self.is_form(next)
-                && self.follow(next, &whole_file, |it| it.has_audio || it.chunks >= LONG_CHAIN).has_audio
+            !self.is_form(next) && self.follow(next, &whole_file, |it| it.has_audio || it.is_long()).has_audio
         }
     }
 
@@ -196,7 +191,11 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
         }
     }
 
+    /// Whether the list holds tags, and this looks like one.
     pub(super) fn is_text_tag(&mut self, header: Header, list: &List) -> bool {
+        if self.description.contents(list.scope) != Contents::Tags {
+            return false;
+        }
         let start = self.source.slice(header.start(), header.size.min(64) as usize);
         let (text, nuls) = start.split_at(start.iter().position(|&byte| byte == 0).unwrap_or(start.len()));
         header.end() <= list.hard

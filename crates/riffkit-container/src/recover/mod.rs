@@ -8,7 +8,8 @@
 //! | `chain` | How convincing are the chunks that follow one another from this offset? |
 //! | `compare` | Which reading is the best? |
 //! | `scan` | Where might a header be? |
-//! | `audio` | Does audio go on past the sizes of its chunk and its form? |
+//! | `owner` | Do the bytes of a gap belong to the chunk ahead of it? |
+//! | `audio` | May audio end here, and does it go on past its form? |
 //! | `lists` | Where does a list end whose size leads nowhere? |
 //! | `trailer` | Where are the tags and the further forms? |
 //!
@@ -18,6 +19,7 @@ mod audio;
 mod chain;
 mod compare;
 mod lists;
+mod owner;
 mod scan;
 mod trailer;
 
@@ -28,7 +30,7 @@ use crate::options::Scope;
 use crate::policy::is_placeholder;
 use crate::{Container, FourCC};
 use audio::Sequel;
-use compare::Owner;
+use owner::Owner;
 
 /// A 32-bit size starts again at 0 here.
 pub(crate) const WRAP: u64 = 1 << 32;
@@ -38,6 +40,9 @@ const NEAR: u64 = 64 << 10;
 
 /// A gap this short is stray bytes, even behind audio.
 const MAX_STRAY: u64 = 32;
+
+/// More zeros than this between audio and the next chunk are silence that its size left out.
+const MAX_PADDING: u64 = 4 << 20;
 
 /// A file that can be read at any offset. One that fails looks as if it had ended.
 pub(crate) trait ReadAt {

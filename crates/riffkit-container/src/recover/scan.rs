@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::chain::is_word;
-use super::compare::Owner;
+use super::owner::Owner;
 use super::{Description, Header, List, MAX_STRAY, Meaning, NEAR, ReadAt, Recovery};
 use crate::{Container, FourCC, sniff};
 
 /// Offsets are ruled out this many at a time.
 const GROUP: usize = 64;
 
-/// A form's header and its first chunk's ID. Samples do not spell that by chance.
+/// A form's header and the start of its first chunk. Samples do not spell that by chance.
 const FORM_HEAD: usize = 16;
 
 /// How far from the end a chunk that no table names is looked for. Each further offset is one more chance of an accident.
@@ -110,11 +110,8 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
         let Header { at, id, .. } = header;
         let head = self.source.slice(at, FORM_HEAD);
         if self.container.opens_form(id) && owner.is_audio {
-            let is_take = head.get(8..12) == Some(&list.scope.form.0)
-                && head
-                    .get(12..)
-                    .and_then(<[u8]>::first_chunk)
-                    .is_some_and(|&first| FourCC(first).is_printable());
+            let is_take =
+                head.get(8..12) == Some(&list.scope.form.0) && head.get(12).is_some_and(u8::is_ascii_graphic);
             // A whole file at the very start is what was recorded.
             return at > owner.start && (is_take || at.abs_diff(owner.end) <= MAX_STRAY);
         }
@@ -125,16 +122,20 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
         if !id.is_printable() || self.is_tag(at) {
             return false;
         }
+        if owner.ends_near(at) && header.size > 0 {
+            return true;
+        }
         // The last five letters of a name and the zeros behind it look like a header too.
-        let is_end_of_name = (32..127).contains(&header.size)
-            && at.abs_diff(owner.end) > MAX_STRAY
+        let is_letter = |byte: u64| (32..127).contains(&byte);
+        let is_end_of_name = is_letter(header.size)
             && !owner.is_audio
-            && ((32..127).contains(&self.byte(at - 1)) || self.is_zeros(header.start()..header.start() + 4));
-        let is_near = !owner.is_unfilled && at.abs_diff(owner.end) <= MAX_STRAY;
-        let may_be_unknown =
-            header.size > 0 && !is_end_of_name && (!owner.is_audio || list.hard - at <= REACH_OF_UNKNOWN);
-        is_near && header.size > 0
-            || (is_word(id) || list.hard - at <= NEAR || at - owner.start <= NEAR)
-                && (may_be_unknown && is_word(id) || self.meaning(id, list) != Meaning::Unknown)
+            && (is_letter(self.byte(at - 1).into()) || self.is_zeros(header.start()..header.start() + 4));
+        let is_in_reach = !owner.is_audio || list.hard - at <= REACH_OF_UNKNOWN;
+        // Looking an ID up takes long, and few that a form names are no words.
+        if is_word(id) {
+            header.size > 0 && !is_end_of_name && is_in_reach || self.meaning(id, list) != Meaning::Unknown
+        } else {
+            (at - owner.start).min(list.hard - at) <= NEAR && self.meaning(id, list) != Meaning::Unknown
+        }
     }
 }

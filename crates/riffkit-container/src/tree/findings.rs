@@ -3,7 +3,7 @@
 use super::{Node, NodeKind, Shape, TOP, Tree};
 use crate::ds64::DS64_LEN;
 use crate::policy::Verdict;
-use crate::{Code, Container, Finding, FourCC, Strip, codes};
+use crate::{Code, Container, Finding, FourCC, codes};
 
 impl Tree<'_> {
     /// What is wrong with the structure, in file order.
@@ -101,9 +101,6 @@ impl Node<'_> {
         let message = match self.verdict() {
             Verdict::Slack => format!("{size} spare bytes end the list"),
             Verdict::Zeros => format!("{size} zero bytes stand where a chunk should"),
-            Verdict::Stray if self.ends_metadata() => {
-                return Some((codes::LEFTOVERS, format!("{size} bytes that are no chunk end the list")));
-            }
             Verdict::Stray => format!("{size} bytes are no chunk"),
             Verdict::LeadingTag => format!("{size} bytes of ID3 tag precede the form"),
             Verdict::TrailingTag => format!("{size} bytes of tag follow the form"),
@@ -119,15 +116,6 @@ impl Node<'_> {
             _ => format!("it holds {size} bytes, but its size says {declared}"),
         };
         Some((code, message))
-    }
-
-    /// Whether it is the last thing in a list that only describes the content, and whose size leads on.
-    fn ends_metadata(self) -> bool {
-        let is_sound = |list: &Self| {
-            list.kind() == NodeKind::List && list.verdict() == Verdict::True && list.size().is_multiple_of(2)
-        };
-        let list = self.parent().filter(|list| self.slot().next == TOP && is_sound(list));
-        list.is_some_and(|list| list.rules().strip(list) == Strip::Remove)
     }
 
     fn ds64_fault(self) -> Option<(Code, String)> {

@@ -132,6 +132,10 @@ impl<'t> Node<'t> {
         self.slot().edited
     }
 
+    pub(crate) fn next_sibling(self) -> Option<Self> {
+        self.link(self.slot().next)
+    }
+
     pub(crate) fn is_removed(self) -> bool {
         self.slot().removed
     }

@@ -1,5 +1,8 @@
 riffkit_container::declare_codes! {
     WAVE_CODES:
+    LEFTOVERS = Warning "leftovers",
+        "Bytes that are no chunk end a list of metadata whose size is true, so readers skip them.",
+        Repair "Run `riffkit repair` to make them `JUNK`.";
     TEXT_UNTERMINATED = Warning "text-unterminated", "An `INFO` value has no NUL at its end.", Repair "Run `riffkit repair`.";
     BAD_DATE = Warning "bad-date", "A date or time in `INFO` or `bext` is malformed.", "Set it with `riffkit tag set`.";
     FORMAT_INVALID = Error "format-invalid",

@@ -10,7 +10,7 @@ pub use digest::{DigestState, check_digest, digest_state, embed_digest};
 use riffkit_container::internal::methods::*;
 
 use crate::common::InfoText;
-use crate::{ErrorKind, Finding, Node, NodeKind, Remedy, Result, Severity, Tree, codes as all};
+use crate::{ErrorKind, Finding, Node, NodeKind, Remedy, Result, Severity, Strip, Tree, codes as all};
 
 /// A check on the way to a save decodes no payload larger than this.
 const QUICK_PAYLOAD: u64 = 1 << 20;
@@ -80,7 +80,7 @@ fn findings(tree: &Tree<'_>, max_payload: u64) -> Result<Vec<Finding>> {
     for node in tree.nodes() {
         #[cfg(feature = "bnd")]
         let first = findings.len();
-        findings.extend(node.findings());
+        findings.extend(structure_faults(node));
         match (node.kind(), node.entry()) {
             (NodeKind::Form, _) => {
                 #[cfg(feature = "bnd")]
@@ -108,6 +108,25 @@ fn findings(tree: &Tree<'_>, max_payload: u64) -> Result<Vec<Finding>> {
     }
     findings.sort_by_key(|finding| finding.offset.unwrap_or(u64::MAX));
     Ok(findings)
+}
+
+/// What is wrong with a node's header, size and pad, as far as the form's readers mind it.
+pub(crate) fn structure_faults(node: Node<'_>) -> impl Iterator<Item = Finding> {
+    let is_skipped = move |list: Node<'_>| {
+        list.kind() == NodeKind::List
+            && list.findings().next().is_none()
+            && list.size().is_multiple_of(2)
+            && list.rules().strip(list) == Strip::Remove
+            && node.next_sibling().is_none()
+    };
+    node.findings().map(move |finding| match finding.code {
+        all::STRAY_BYTES if node.parent().is_some_and(is_skipped) => Finding::new(
+            all::LEFTOVERS,
+            node,
+            format!("{} bytes that are no chunk end the list", node.size()),
+        ),
+        _ => finding,
+    })
 }
 
 /// What is wrong with the payload of a typed chunk.

@@ -90,9 +90,7 @@ fn alone_in_a_form(tree: &Tree<'_>, chunk: NewChunk) -> Result<Vec<u8>> {
 
 /// Real lists have odd pads and slack, so those pass.
 fn first_fault(trial: &Tree<'_>) -> Option<String> {
-    let is_fault = |it: &Finding| {
-        it.severity() == Severity::Error || [codes::LIST_TOO_SHORT, codes::LEFTOVERS].contains(&it.code)
-    };
+    let is_fault = |it: &Finding| it.severity() == Severity::Error || it.code == codes::LIST_TOO_SHORT;
     trial.findings().find(is_fault).map(|finding| finding.message)
 }
 

@@ -57,18 +57,25 @@ pub(super) fn lost(
     if missing <= MAX_STRAY + block_len {
         return Ok(None);
     }
-    // A size that is too large has a plain reader play the chunks behind the audio, and that is no loss.
+    // A wrong size has a plain reader play the chunks on either side of the audio, and that is no loss.
+    let start_of_kept = kept.iter().map(|range| range.start).filter(|start| played.contains(start)).min();
     let end_of_kept = kept.iter().map(|range| range.end).filter(|end| played.contains(end)).min();
-    let others = tree.nodes().chain(tree.removed()).filter(|node| !is_played(node));
-    let identified = identified_len(others, source, end_of_kept.unwrap_or(played.start)..played.end)?;
+    let is_other =
+        |node: &Node<'_>| !is_played(node) && found.is_none_or(|(audio, _)| audio.offset() != node.offset());
+    let others = || tree.nodes().chain(tree.removed()).filter(is_other);
+    let mut identified = identified_len(others(), source, end_of_kept.unwrap_or(played.start)..played.end)?;
+    if let (Some(start), Some(_)) = (start_of_kept, end_of_kept) {
+        identified += identified_len(others(), source, played.start..start)?;
+    }
     let lost = missing.saturating_sub(identified);
     // Among those chunks there may be further damage.
     let allowance = MAX_STRAY + block_len + if identified > 0 { FEW_KILOBYTES } else { 0 };
     let message = format!("other programs would no longer play {lost} bytes of the audio");
     let place = tree.nodes().find(is_played).unwrap_or(tree.form());
     let finding = Finding::new(codes::DROPPED, place, message);
-    let is_in_reach = |audio: Node<'_>| audio.offset().is_some_and(|at| played.contains(&at));
-    let has_further_take = || parts::forms(tree).skip(1).flat_map(parts::audio_chunks).any(is_in_reach);
+    let is_in_reach =
+        |audio: Node<'_>| is_other(&audio) && audio.offset().is_some_and(|at| played.contains(&at));
+    let has_further_take = || parts::forms(tree).flat_map(parts::audio_chunks).any(is_in_reach);
     Ok((lost > allowance).then(|| {
         if has_further_take() {
             finding.with_remedy(Remedy::Join, codes::AUDIO_LEFT_OUT.advice())

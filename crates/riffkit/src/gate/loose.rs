@@ -61,6 +61,15 @@ pub(crate) fn may_be_audio(node: Node<'_>) -> Result<bool> {
     Ok(node.size() >= least && signal_len(node)? >= least)
 }
 
+/// Whether a long stretch of any bytes, in a WAVE form that has a format and no audio, may be a silent take.
+pub(crate) fn may_be_silence(node: Node<'_>) -> bool {
+    let form = node.tree().form();
+    node.size() > FEW_KILOBYTES
+        && form.name() == "WAVE"
+        && form.child(b"fmt ").is_some()
+        && form.child(b"data").is_none()
+}
+
 /// The notice for bytes that stay because they [may be audio](may_be_audio).
 pub(crate) fn kept(node: Node<'_>) -> Finding {
     Finding::new(codes::KEPT, node, format!("these {} bytes may be audio", node.size())).with_remedy(

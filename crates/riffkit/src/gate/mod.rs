@@ -20,12 +20,12 @@ use riffkit_container::internal::methods::*;
 
 use duplicates::Twins;
 pub(crate) use duplicates::stands_once;
-pub(crate) use loose::{Account, kept, may_be_audio};
+pub(crate) use loose::{Account, kept, may_be_audio, may_be_silence};
 pub(crate) use result::judge;
 pub(crate) use review::add_untold;
 pub use review::review;
 
-use crate::check::quick_check;
+use crate::check::{quick_check, structure_faults};
 use crate::{
     Error, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Remedy, Result, Severity, Tree,
     codes,
@@ -128,7 +128,7 @@ pub(crate) fn admit(tree: &Tree<'_>) -> Result<()> {
             codes::DS64_MISSING => false,
             code => code.severity() < Severity::Error || node.parent().is_none() && is_outer_size,
         };
-        if let Some(finding) = node.findings().find(|finding| !is_harmless(finding)) {
+        if let Some(finding) = structure_faults(node).find(|finding| !is_harmless(finding)) {
             return Err(refusal(finding, "an edit"));
         }
     }
@@ -183,7 +183,7 @@ pub fn is_damage(finding: &Finding) -> bool {
 pub fn doubts(tree: &Tree<'_>) -> Vec<Finding> {
     let left_out = crate::wave::parts::forms(tree).flat_map(crate::wave::parts::left_out);
     let own = tree.nodes().filter(|node| node.element().is_none());
-    own.flat_map(Node::findings).filter(is_damage).chain(left_out).collect()
+    own.flat_map(structure_faults).filter(is_damage).chain(left_out).collect()
 }
 
 /// Moves a wrapped tag behind the chunks that were added after it.

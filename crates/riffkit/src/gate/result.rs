@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use riffkit_container::internal::methods::*;
 
-use super::loose::{FEW_KILOBYTES, may_be_audio};
+use super::loose::{FEW_KILOBYTES, may_be_audio, may_be_silence};
 use super::origins::{Origins, is_new_filler};
 use super::plain::{Chunk, File, MAX_STRAY, Plain};
 use super::{Intent, audio};
@@ -48,6 +48,8 @@ fn lost_chunks(tree: &Tree<'_>, [old, new]: [&Plain; 2], origins: &Origins<'_>) 
         .collect();
     let is_lost = |chunk: &&Chunk| match reached.get(&chunk.at) {
         _ if !chunk.is_sure || chunk.size == 0 || removed.contains(&chunk.at) => false,
+        // A list is as whole as its chunks are.
+        Some(_) if chunk.id == *b"LIST" => false,
         Some(size) => {
             size + MAX_STRAY < chunk.size && fillers.contains(&(chunk.at + 8 + size.next_multiple_of(2)))
         }
@@ -74,24 +76,31 @@ fn require_content(tree: &Tree<'_>, after: &Tree<'_>, new: &Plain) -> Result<()>
             Ok(())
         };
     }
-    for filler in tree.nodes().filter(|&node| is_new_filler(node)) {
-        if !may_be_audio(filler)? {
-            continue;
-        }
-        let len = filler.size();
-        if new.is_wave {
-            return refusal(
-                format!("the result would have no audio, though {len} bytes may be audio"),
-                Remedy::RepairLike,
-            );
-        }
-        return match quick_check(after)?.iter().find(|finding| finding.code == codes::MISSING_CHUNK) {
-            Some(missing) => refusal(
-                format!("{}, and {len} bytes that may hold it would become filler", missing.message),
-                Remedy::Force,
-            ),
-            None => Ok(()),
+    let mut unplaced = 0;
+    for node in tree.nodes().filter(|node| node.kind() == NodeKind::Leaf && node.element().is_none()) {
+        // In another form, a chunk that has lost its list is unknown where it stands.
+        let counts = if is_new_filler(node) {
+            may_be_silence(node) || may_be_audio(node)?
+        } else {
+            !new.is_wave && node.entry().is_none()
         };
+        unplaced += if counts { node.size() } else { 0 };
     }
-    Ok(())
+    if new.is_wave && unplaced > 0 {
+        return refusal(
+            format!("the result would have no audio, though {unplaced} bytes may be audio"),
+            Remedy::RepairLike,
+        );
+    }
+    let findings = if unplaced > FEW_KILOBYTES { quick_check(after)? } else { Vec::new() };
+    match findings
+        .iter()
+        .find(|finding| finding.code == codes::MISSING_CHUNK && finding.remedy() != Remedy::Repair)
+    {
+        Some(missing) => refusal(
+            format!("{}, and {unplaced} bytes that may hold it would be set aside", missing.message),
+            Remedy::Force,
+        ),
+        None => Ok(()),
+    }
 }

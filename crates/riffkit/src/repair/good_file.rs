@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use riffkit_container::internal::methods::*;
 
-use crate::gate::may_be_audio;
+use crate::gate::{may_be_audio, may_be_silence};
 use crate::wave::layout::{Layout, audio_chunk, format_chunk};
 use crate::wave::{Encoding, Format, format_faults};
 use crate::{
@@ -48,7 +48,11 @@ impl GoodFile {
             .filter(|node| matches!(node.kind(), NodeKind::Loose | NodeKind::Leaf) && node.entry().is_none());
         let longest = unknown.filter(|node| node.size() > 8).max_by_key(|node| node.size());
         let (node, range) = match longest.and_then(|node| Some((node, node.source_range()?))) {
-            Some((node, range)) if tree.options().is_forced() || may_be_audio(node)? => (node, range),
+            Some((node, range))
+                if tree.options().is_forced() || may_be_silence(node) || may_be_audio(node)? =>
+            {
+                (node, range)
+            }
             _ => {
                 return Err(
                     Error::new(ErrorKind::Malformed, "nothing in it looks like audio").at(tree.form())

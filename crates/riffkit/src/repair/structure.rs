@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::Repair;
+use crate::check::structure_faults;
 use crate::gate::END_TAG;
 use crate::{
     Container, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree, codes, unsupported,
@@ -41,7 +42,7 @@ pub(super) fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
         {
             continue;
         }
-        for finding in node.findings() {
+        for finding in structure_faults(node) {
             let Some((action, done)) = choose(node, &finding, form)? else { continue };
             repairs.push(Repair::new(finding, done));
             if !matches!(action, Action::Normalize) {

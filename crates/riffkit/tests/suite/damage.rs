@@ -80,7 +80,7 @@ fn two_faults_together_are_both_found() {
         // 8 bytes are too few for a frame's fields, and a list starts where they would.
         ("RIFF('WEBP' ANMF[8]() LIST('adtl'))", "WEBP:24[ANMF:0!size-too-large adtl:4]"),
         // `data` is unknown in this list, and an unknown chunk may pass the end by 64 KiB at most.
-        ("RIFF('WAVE' LIST('part' data[65537]()))", "WAVE:24[part:12[:8!leftovers]]"),
+        ("RIFF('WAVE' LIST('part' data[65537]()))", "WAVE:24[part:12[:8!stray-bytes]]"),
         // The size reaches two bytes into a known header.
         ("RIFF('WAVE' data[4](238C*2) data(0C*1))", "WAVE:24[data:2!size-too-large data:1]"),
         // A ds64 of zeros says nothing, so the 32-bit sizes are judged.
@@ -340,4 +340,15 @@ fn a_table_that_places_its_lists_ends_one_that_has_no_size() {
         "RIFF('AVI' LIST[0]('hdrl' LIST('strl')) LIST[4]('movi' 00dc(1) LIST('rec')) idx1())",
         "AVI:70[hdrl:16!size-placeholder[strl:4] movi:26!size-too-small[00dc:2 rec:4] idx1:0]",
     )]);
+}
+
+#[test]
+fn a_header_that_is_read_from_the_wrong_byte_on_is_no_bad_id() {
+    assert_readings(&[
+        (
+            r#"RIFF('WAVE' LIST[15]('INFO' INAM("a"Z)) _PMX(0C) data(1))"#,
+            "WAVE:46[INFO:14!size-too-large[INAM:2] _PMX:1 data:2]",
+        ),
+        ("RIFF('WAVE' data(1) #01020304 0L fact(1L))", r"WAVE:34[data:2 \x01\x02\x03\x04:0!bad-id fact:4]"),
+    ]);
 }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::io::{self, Write};
 
+use riffkit::internal::RowsOf;
 use riffkit::internal::methods::*;
 use riffkit::text::CodePage;
 use riffkit::{Node, Value};
@@ -10,12 +11,10 @@ use serde::ser::{Error, Serialize, SerializeSeq, Serializer};
 
 use crate::terminal::escaped;
 
-type Rows = dyn Fn(usize, &mut dyn FnMut(Value)) -> riffkit::Result<()>;
-
 pub(super) struct Fields {
     outline: Value,
     /// Gives the rows that the outline's tables lack, by the table's number.
-    rows: Box<Rows>,
+    rows: RowsOf,
     code_page: CodePage,
 }
 
@@ -26,9 +25,7 @@ pub(super) fn decoded(mut fields: Value, code_page: CodePage) -> Value {
 
 impl Fields {
     pub(super) fn of(node: Node<'_>, code_page: CodePage) -> riffkit::Result<Option<Self>> {
-        Ok(node
-            .fields_by_row()?
-            .map(|(outline, rows)| Self { rows: Box::new(rows), ..Self::held(outline, node, code_page) }))
+        Ok(node.fields_by_row()?.map(|(outline, rows)| Self { rows, ..Self::held(outline, node, code_page) }))
     }
 
     pub(super) fn held(fields: Value, node: Node<'_>, code_page: CodePage) -> Self {

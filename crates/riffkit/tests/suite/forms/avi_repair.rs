@@ -200,3 +200,24 @@ fn a_film_of_many_forms_is_repaired() {
 
     assert_eq!(faults(&repaired(&file)), [""; 0]);
 }
+
+/// Three packets and their index, behind `ahead`.
+fn indexed(ahead: &str, packets: &str) -> Vec<u8> {
+    build(&format!(
+        "RIFF('AVI' LIST('hdrl' avih(0L*3 16L 3L 0L 1L 0L*7) LIST('strl' strh('vids' 0L*7 3L 0L*5))) {ahead} {packets}
+           idx1('00dc' 16L 4L 4L '00dc' 16L 16L 20L '00dc' 16L 44L 4L))"
+    ))
+}
+
+#[test]
+fn packets_whose_list_has_lost_its_header_get_a_new_one() {
+    let mended = repaired(&indexed("255C*12", "00dc(1 2) 00dc(3*10) 00dc(5 6)"));
+    assert_eq!(faults(&mended), [""; 0]);
+    assert_eq!(avi::packets(&riffkit::parse(&mended).unwrap(), 0).count(), 3);
+}
+
+#[test]
+fn the_index_tells_the_size_of_a_packet_that_says_too_little() {
+    let film = |size: u8| indexed("", &format!("LIST('movi' 00dc(1 2) 00dc[{size}](999*10) 00dc(5 6))"));
+    assert_same(&repaired(&film(7)), &film(20));
+}

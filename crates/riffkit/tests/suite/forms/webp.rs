@@ -180,3 +180,11 @@ fn transparency_outlasts_a_new_picture_only_of_its_own_size_and_kind() {
         [false, true, true]
     );
 }
+
+#[test]
+fn a_picture_whose_size_is_too_small_gets_its_rest_back() {
+    let file = |size: u8| build(&format!("RIFF('WEBP' VP8L[{size}](2FCH 4C01DLH 238C*35))"));
+    for size in [10, 11] {
+        assert_same(&super::repaired(&file(size)), &file(40));
+    }
+}

@@ -88,7 +88,10 @@ fn with_recovery_sabotaged_the_gate_alone_stops_a_harmful_repair() {
     assert!(is_whole(&repaired(&file)));
     for (sabotage, lies) in sabotages {
         let error = riffkit::repair(&mut misread(&file, lies, riffkit::options())).expect_err(sabotage);
-        assert!(matches!(error.remedy(), Remedy::Force | Remedy::RepairLike), "{sabotage}: {error}");
+        assert!(
+            matches!(error.remedy(), Remedy::Force | Remedy::RepairLike | Remedy::Join),
+            "{sabotage}: {error}"
+        );
         // With the gate out of the way the harm is done, and reported.
         let mut forced = misread(&file, lies, riffkit::options().forced());
         riffkit::repair(&mut forced).unwrap();
@@ -221,4 +224,18 @@ fn a_repair_that_would_hide_a_second_take_from_players_advises_joining() {
     let mut joined = Vec::new();
     Conversion::new().join().write(riffkit::parse(&file).unwrap(), &mut joined).unwrap();
     assert!(plainly(&joined, b"data") == [signal(1000), signal(AUDIO_LEN)].concat());
+}
+
+#[test]
+fn chunks_that_a_plain_reader_played_ahead_of_the_audio_are_no_loss() {
+    // Without its size, the cue point's `data` and the 0 behind it read as the start of an unfinished take.
+    let point = [&[1, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0][..], b"data", &[0; 12]].concat();
+    let file = wave(&format!("{FMT} JUNK(0*200) data(1*400)"));
+    let with_cue = |size| {
+        let mut file = [&file[..36], &header(b"cue ", size), &point, &file[36..]].concat();
+        let form = header(b"RIFF", file.len() - 8);
+        file[..8].copy_from_slice(&form);
+        file
+    };
+    assert_eq!(repaired(&with_cue(0)), with_cue(point.len()));
 }

@@ -7,7 +7,7 @@ use riffkit::wave::{Encoding, Reader, Spec, WriterBuilder};
 use riffkit::{Container, ErrorKind, Result, edit, tags};
 
 use super::order;
-use crate::support::{edited, faults, names, recorded, samples, take, tone};
+use crate::support::{FMT, edited, faults, names, recorded, samples, take, tone, wave};
 
 /// Three channels of 24 bits, with a slate ahead of the audio and a tag behind it.
 fn recording(container: Container, slate: &str, frames: usize) -> Vec<u8> {
@@ -140,4 +140,12 @@ fn a_good_file_of_another_format_gets_a_warning() {
         )
     };
     assert_eq!([notices(&file), notices(&take(""))], [vec![], vec!["format-invalid"]]);
+}
+
+#[test]
+fn a_silent_take_is_a_take() {
+    let file = wave(&format!("{FMT} data(0*4000)"));
+    let damaged = [&file[..36], &[0; 8], &file[44..]].concat();
+    assert!(riffkit::repair(&mut riffkit::parse(&damaged).unwrap()).is_err());
+    assert!(rebuilt(&damaged, &take("")).unwrap() == file);
 }

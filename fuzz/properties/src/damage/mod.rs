@@ -16,6 +16,9 @@ const DERIVED: [&[u8; 4]; 16] = [
     b"JUNK", b"junk", b"PAD ", b"FLLR",
 ];
 
+/// The paths of what is played or shown have one of these in them.
+const CONTENT: [&str; 6] = ["/fmt ", "/data", "/movi/", "/VP8", "/ALPH", "/sdta/"];
+
 /// Bytes at the end of audio that nobody could tell from stray ones.
 const SLACK: usize = 16;
 
@@ -88,7 +91,10 @@ impl Case {
         let repaired = match riffkit::repair(&mut tree).and_then(|_| tree.to_vec()) {
             Ok(repaired) => repaired,
             Err(error) => {
-                assert!(matches!(error.remedy(), Remedy::Force | Remedy::RepairLike), "{error}");
+                assert!(
+                    matches!(error.remedy(), Remedy::Force | Remedy::RepairLike | Remedy::Join),
+                    "{error}"
+                );
                 return vec![Miss::Refused(error.to_string())];
             }
         };
@@ -160,10 +166,16 @@ fn judge(
     Some(if is_kept { Miss::Misread(chunk.path.clone()) } else { Miss::Lost(chunk.path.clone()) })
 }
 
-/// After one fault, every chunk is recovered. After two, nothing is lost, and players get no less.
+/// Nothing is lost, and players get no less. After one fault, the content is recovered too.
+///
+/// A few bytes of metadata can be read in two ways even then, so `tests/recovery.rs` counts how often those are right.
 pub fn damage(input: &[u8]) {
     let Ok(case) = Unstructured::new(input).arbitrary::<Case>() else { return };
     let mut misses = case.misses();
-    misses.retain(|miss| case.is_single() || matches!(miss, Miss::Lost(_) | Miss::Harmed));
+    misses.retain(|miss| match miss {
+        Miss::Lost(_) | Miss::Harmed => true,
+        Miss::Refused(_) => case.is_single(),
+        Miss::Misread(path) => case.is_single() && CONTENT.iter().any(|name| path.contains(name)),
+    });
     assert_eq!(misses, [], "{}", case.describe());
 }

@@ -230,7 +230,7 @@ fn a_repair_that_would_hide_a_second_take_from_players_advises_joining() {
 fn chunks_that_a_plain_reader_played_ahead_of_the_audio_are_no_loss() {
     // Without its size, the cue point's `data` and the 0 behind it read as the start of an unfinished take.
     let point = [&[1, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0][..], b"data", &[0; 12]].concat();
-    let file = wave(&format!("{FMT} JUNK(0*200) data(1*400)"));
+    let file = wave(&format!("{FMT} JUNK(0*8000) data(1*400) JUNK(0*2)"));
     let with_cue = |size| {
         let mut file = [&file[..36], &header(b"cue ", size), &point, &file[36..]].concat();
         let form = header(b"RIFF", file.len() - 8);

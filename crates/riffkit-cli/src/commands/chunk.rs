@@ -75,12 +75,8 @@ impl Chunk {
                 let mut head = [0; 4];
                 let is_riff =
                     chunk.kind() == NodeKind::Form || chunk.read_at(0, &mut head).is_ok() && head == *b"RIFF";
-                overwrite_guard::guard(
-                    context,
-                    &file,
-                    &output,
-                    if is_riff { Output::Riff } else { Output::Other },
-                )?;
+                let kind = if is_riff { Output::Riff } else { Output::Other };
+                overwrite_guard::guard(context, &file, &output, kind)?;
                 output::sequential(&output, Some(chunk.size()), |sink| Ok(chunk.extract(sink)?))
             }
             Self::Put { target, path, payload } => {

@@ -87,12 +87,8 @@ impl Element {
                     .find(|element| element.name.eq_ignore_ascii_case(&name))
                     .map(|it| &it.entry);
                 let is_riff = entry.is_some_and(|entry| code(entry.media_type).is_some());
-                overwrite_guard::guard(
-                    context,
-                    &file,
-                    &output,
-                    if is_riff { Output::Riff } else { Output::Other },
-                )?;
+                let kind = if is_riff { Output::Riff } else { Output::Other };
+                overwrite_guard::guard(context, &file, &output, kind)?;
                 if let Some(method) = entry.and_then(|entry| code(entry.compression)) {
                     terminal::say(&format!("{name:?} is compressed by '{method}', and is written so"));
                 }

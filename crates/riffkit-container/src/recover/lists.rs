@@ -183,7 +183,12 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
         }
         let is_known = |scope| self.description.meaning(scope, header.id) != Meaning::Unknown;
         match (is_known(list.scope), list.outer.is_some_and(is_known)) {
-            (true, true) => None,
+            // A form has its audio once, so a list of audio keeps every part of it.
+            (true, true) => {
+                let is_audio = |scope| self.description.meaning(scope, header.id) == Meaning::Audio;
+                let holds_audio = self.description.contents(list.scope) == Contents::Audio;
+                (holds_audio && list.outer.is_some_and(is_audio)).then_some(true)
+            }
             (true, false) => Some(true),
             (false, true) => Some(false),
             _ if holds_tags => self.is_text_tag(header, list).then_some(true),

@@ -100,8 +100,12 @@ impl Case {
         };
         let mut after = model::read(&repaired).expect("the result is not well-formed");
         let leaves = chunks.iter().filter(|chunk| !chunk.is_list && !DERIVED.contains(&&chunk.id));
-        let is_unsized =
-            |chunk: &Chunk| chunk.faults.iter().any(|it| matches!(it, Fault::SizeZero | Fault::SizeAllOnes));
+        let is_unsized = |chunk: &Chunk| {
+            matches!(
+                file.get(chunk.place.start + 4..chunk.place.start + 8),
+                Some([0, 0, 0, 0] | [0xFF, 0xFF, 0xFF, 0xFF])
+            )
+        };
         let has_open_list = chunks.iter().any(|chunk| chunk.is_list && is_unsized(chunk));
         let frame_len = chunks
             .iter()

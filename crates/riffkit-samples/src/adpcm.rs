@@ -1,33 +1,33 @@
 //! The 4-bit ADPCM block codecs.
 //!
 //! One channel of one block is a *stream*. Each sample of a stream depends on the one before, but
-//! streams are independent, so both directions run many side by side.
+//! streams are independent, so the vector kernels run many side by side.
 
 mod codec;
 mod encode;
 mod ima;
+#[cfg(feature = "simd")]
 mod lanes;
 mod ms;
 #[cfg(test)]
 mod tests;
 
-use fearless_simd::Level;
-
 use self::codec::{Codec, Stream};
 use self::ima::Ima;
 use self::ms::Ms;
-use crate::sample::downcast_mut;
-use crate::{Sample, convert};
+use crate::Sample;
+use crate::level::{Level, by_level};
 
 /// IMA or Microsoft ADPCM in WAVE's block layout. Block headers are always little-endian.
+///
+/// It holds no allocation. With room for every predictor that a block can name, it takes about 1 KiB.
 ///
 /// ```
 /// use riffkit_samples::Adpcm;
 ///
 /// let codec = Adpcm::ima(1, 256).unwrap();
-/// let mut bytes = Vec::new();
-/// codec.encode(&[1000; 600], &mut bytes);
-/// assert_eq!(bytes.len(), 2 * 256);
+/// let mut bytes = [0; 512];
+/// assert_eq!(codec.encode_into(&[1000; 600], &mut bytes), 2 * 256);
 ///
 /// let mut samples = vec![0i16; codec.frames_in(bytes.len() as u64) as usize];
 /// codec.decode(&bytes, &mut samples);
@@ -41,6 +41,7 @@ pub struct Adpcm {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(clippy::large_enum_variant, reason = "there may be no allocator")]
 enum Kind {
     Ima(Ima),
     Ms(Ms),
@@ -102,8 +103,8 @@ impl Adpcm {
     /// Decodes whole blocks, optionally ending in a short one, into interleaved frames.
     ///
     /// Any bytes are accepted: a step or predictor index past its table means the last entry.
-    /// Decoding is fastest when the number of blocks times the channels is a multiple of 32. Into
-    /// `i16` it does not allocate.
+    /// With `simd`, decoding is fastest when the number of blocks times the channels is a multiple of
+    /// 32, and allocates unless `S` is `i16`. Without `simd` it never allocates.
     ///
     /// # Panics
     ///
@@ -111,63 +112,102 @@ impl Adpcm {
     pub fn decode<S: Sample>(&self, bytes: &[u8], out: &mut [S]) {
         let samples = self.frames_in(bytes.len() as u64) * self.channels as u64;
         assert_eq!(out.len() as u64, samples, "the output must hold exactly the decoded samples");
-        if let Some(out) = downcast_mut(out) {
-            return self.decode_at(Level::new(), bytes, out);
-        }
-        let batch = self.block_len.saturating_mul(lanes::LANES);
-        let (mut decoded, mut done) = (Vec::new(), 0);
-        for bytes in bytes.chunks(batch) {
-            decoded.resize(self.frames_in(bytes.len() as u64) as usize * self.channels, 0);
-            self.decode_at(Level::new(), bytes, &mut decoded);
-            convert(&decoded, &mut out[done..][..decoded.len()]);
-            done += decoded.len();
+        self.decode_at(Level::best(), bytes, out);
+    }
+
+    /// Decodes part of one block, which may be short: as many frames as `out` holds, from `first_frame` on.
+    ///
+    /// It does not allocate. The frames before `first_frame` are decoded again on each call, so large
+    /// parts are faster than small ones.
+    ///
+    /// # Panics
+    ///
+    /// If `block` is longer than [`block_len`](Self::block_len), `out` ends partway through a frame, or the
+    /// block does not hold all of the frames.
+    pub fn decode_part(&self, block: &[u8], first_frame: usize, out: &mut [i16]) {
+        assert!(block.len() <= self.block_len, "the bytes must be one block");
+        assert!(out.len().is_multiple_of(self.channels), "the output must be whole frames");
+        let end = first_frame.saturating_add(out.len() / self.channels);
+        assert!(end <= self.frames_in_block(block.len()), "the block must hold the frames");
+        if !out.is_empty() {
+            self.decode_block(block, 0, first_frame, out);
         }
     }
 
-    fn decode_at(&self, level: Level, bytes: &[u8], out: &mut [i16]) {
-        match &self.kind {
-            Kind::Ima(codec) => self.decode_with(codec, level, bytes, out),
-            Kind::Ms(codec) => self.decode_with(codec, level, bytes, out),
-        }
+    fn decode_at<S: Sample>(&self, level: Level, bytes: &[u8], out: &mut [S]) {
+        by_level!(level, Scalar => self.decode_streams(0, bytes, out), Vector(simd) => lanes::decode(simd, self, bytes, out));
     }
 
-    fn decode_with<C: Codec>(&self, codec: &C, level: Level, bytes: &[u8], out: &mut [i16]) {
-        let channels = self.channels;
-        let block_samples = self.frames_per_block() * channels;
-        let done = lanes::decode(codec, level, self, bytes, out);
-        let blocks = bytes.chunks(self.block_len).zip(out.chunks_mut(block_samples));
-        let mut first_channel = done % channels;
-        for (block, out) in blocks.skip(done / channels) {
-            for channel in first_channel..channels {
-                codec.decode_stream(Stream { block, channels, channel }, out);
-            }
+    /// Decodes the streams from the `first` on, one at a time.
+    fn decode_streams<S: Sample>(&self, first: usize, bytes: &[u8], out: &mut [S]) {
+        let blocks =
+            bytes.chunks(self.block_len).zip(out.chunks_mut(self.frames_per_block() * self.channels));
+        let mut first_channel = first % self.channels;
+        for (block, out) in blocks.skip(first / self.channels) {
+            self.decode_block(block, first_channel, 0, out);
             first_channel = 0;
         }
+    }
+
+    fn decode_block<S: Sample>(&self, block: &[u8], first_channel: usize, first_frame: usize, out: &mut [S]) {
+        for channel in first_channel..self.channels {
+            let stream = Stream { block, channels: self.channels, channel };
+            match &self.kind {
+                Kind::Ima(codec) => codec.decode_stream(stream, first_frame, out),
+                Kind::Ms(codec) => codec.decode_stream(stream, first_frame, out),
+            }
+        }
+    }
+
+    /// The bytes that encoding `samples` interleaved samples gives: whole blocks.
+    pub fn encoded_len(&self, samples: usize) -> usize {
+        samples.div_ceil(self.frames_per_block() * self.channels).saturating_mul(self.block_len)
     }
 
     /// Appends whole blocks that hold these interleaved frames. A last partial block is filled by
     /// holding the last frame.
     ///
     /// Each block takes its starting state from its own samples, so splitting the input between
-    /// calls at block boundaries does not change the output. It is fastest when the number of blocks
-    /// times the channels is a multiple of 16, and allocates only to grow `out`.
+    /// calls at block boundaries does not change the output. With `simd` it is fastest when the number
+    /// of blocks times the channels is a multiple of 16. It allocates only to grow `out`.
     ///
     /// # Panics
     ///
     /// If `samples` ends partway through a frame.
+    #[cfg(feature = "std")]
     pub fn encode(&self, samples: &[i16], out: &mut Vec<u8>) {
-        assert!(samples.len().is_multiple_of(self.channels), "the samples must be whole frames");
-        let (start, blocks) = (out.len(), (samples.len() / self.channels).div_ceil(self.frames_per_block()));
-        out.resize(start + blocks * self.block_len, 0);
-        self.encode_at(Level::new(), samples, &mut out[start..]);
+        self.check_frames(samples);
+        let start = out.len();
+        out.resize(start + self.encoded_len(samples.len()), 0);
+        self.encode_at(Level::best(), samples, &mut out[start..]);
     }
 
+    /// Writes whole blocks that hold these interleaved frames to the start of `out`, and returns their length.
+    ///
+    /// A last partial block is filled by holding the last frame. The bytes are those that `encode` appends,
+    /// and nothing is allocated.
+    ///
+    /// # Panics
+    ///
+    /// If `samples` ends partway through a frame, or `out` is shorter than [`encoded_len`](Self::encoded_len).
+    pub fn encode_into(&self, samples: &[i16], out: &mut [u8]) -> usize {
+        self.check_frames(samples);
+        let out = out.get_mut(..self.encoded_len(samples.len())).expect("the output must hold the blocks");
+        out.fill(0);
+        self.encode_at(Level::best(), samples, out);
+        out.len()
+    }
+
+    fn check_frames(&self, samples: &[i16]) {
+        assert!(samples.len().is_multiple_of(self.channels), "the samples must be whole frames");
+    }
+
+    /// Fills `out`, which starts as zeros.
     fn encode_at(&self, level: Level, samples: &[i16], out: &mut [u8]) {
-        for batch in encode::batches(self, samples) {
-            match &self.kind {
-                Kind::Ima(_) => encode::ima::encode(level, &batch, out),
-                Kind::Ms(codec) => encode::ms::encode(codec, level, &batch, out),
-            }
-        }
+        by_level!(
+            level,
+            Scalar => encode::scalar::encode(self, samples, out),
+            Vector(simd) => encode::lanes::encode(simd, self, samples, out),
+        );
     }
 }

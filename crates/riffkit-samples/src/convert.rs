@@ -1,8 +1,8 @@
 //! One sample type to another.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::{Level, dispatch};
 
+use crate::level::{Level, vectorised};
 use crate::pcm::bytes::flip_signs;
 use crate::sample::Sealed;
 use crate::{ByteOrder, Pcm, Sample};
@@ -14,7 +14,7 @@ use crate::{ByteOrder, Pcm, Sample};
 /// If the slices differ in length.
 pub fn convert<A: Sample, B: Sample>(from: &[A], to: &mut [B]) {
     assert_eq!(from.len(), to.len(), "the slices must hold the same number of samples");
-    convert_at(Level::new(), from, to);
+    convert_at(Level::best(), from, to);
 }
 
 /// Its conditions are constants, so that only the kernel for this pair of types is linked.
@@ -36,11 +36,11 @@ pub(crate) fn convert_at<A: Sample, B: Sample>(level: Level, from: &[A], to: &mu
 }
 
 fn widen(level: Level, from: &[f32], to: &mut [f64]) {
-    dispatch!(level, _ => map(from, to, f64::from));
+    vectorised!(level, map(from, to, f64::from));
 }
 
 fn narrow(level: Level, from: &[f64], to: &mut [f32]) {
-    dispatch!(level, _ => map(from, to, |sample| sample as f32));
+    vectorised!(level, map(from, to, |sample| sample as f32));
 }
 
 /// A loop for the compiler to vectorise at the caller's SIMD level.

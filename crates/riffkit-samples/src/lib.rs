@@ -1,8 +1,8 @@
 //! Bytes to audio samples and back, with no I/O and no container.
 //!
 //! [`Pcm`] covers formats that give each sample a slot of its own (integers, floats and G.711), and
-//! [`Adpcm`] the IMA and Microsoft block codecs. SIMD kernels are chosen at run time, and every
-//! choice gives the same results.
+//! [`Adpcm`] the IMA and Microsoft block codecs. Every choice of features, and every processor,
+//! gives the same results.
 //!
 //! ```
 //! use riffkit_samples::{ByteOrder, Packing, Pcm};
@@ -16,6 +16,13 @@
 //! assert_eq!(bytes, [0x40, 0, 0, 0x80, 0, 0]);
 //! ```
 //!
+//! # Features
+//!
+//! Both are on by default. With neither, the crate is `no_std` and needs no allocator.
+//!
+//! - `std`: `Adpcm::encode`, which appends to a `Vec`.
+//! - `simd`: vector kernels, chosen at run time. It turns on `std`.
+//!
 //! # Rules of conversion
 //!
 //! - Integers are full scale: a 16-bit value read as `i32` is shifted left by 16. [`Packing::U8`] and
@@ -27,15 +34,20 @@
 //! - Float to float never clips, and keeps every bit if the width is the same.
 //! - G.711 and ADPCM hold 16-bit values, which convert as any other `i16` does.
 
+#![cfg_attr(not(any(feature = "std", test)), no_std)]
+
 mod adpcm;
 mod clipping;
 mod convert;
 #[doc(hidden)]
 pub mod internal;
+mod level;
 mod packing;
 mod pcm;
 mod sample;
 mod scale;
+mod scratch;
+mod stereo;
 #[cfg(test)]
 mod test_support;
 

@@ -9,11 +9,11 @@ mod tests;
 mod wide;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::Level;
 
 use self::g711::Law;
 use self::narrow::Layout;
 use crate::convert::convert_at;
+use crate::level::Level;
 use crate::sample::Sealed;
 use crate::scale::Scale;
 use crate::{ByteOrder, Packing, Sample};
@@ -70,9 +70,9 @@ impl Pcm {
         let ((first_bytes, bytes), (first, out)) =
             (bytes.split_at(lead * self.packing.width()), out.split_at_mut(lead));
         if lead > 0 {
-            S::decode_slice(self, Level::new(), first_bytes, first);
+            S::decode_slice(self, Level::best(), first_bytes, first);
         }
-        S::decode_slice(self, Level::new(), bytes, out);
+        S::decode_slice(self, Level::best(), bytes, out);
     }
 
     /// Encodes `samples` into `out` by the crate's [rules](crate#rules-of-conversion).
@@ -82,7 +82,7 @@ impl Pcm {
     /// Unless `out.len()` is `samples.len()` times the packing's [width](Packing::width).
     pub fn encode<S: Sample>(self, samples: &[S], out: &mut [u8]) {
         self.check_lengths(out.len(), samples.len());
-        S::encode_slice(self, Level::new(), samples, out);
+        S::encode_slice(self, Level::best(), samples, out);
     }
 
     /// The samples' own memory, if reading stored bytes into it is the same as decoding them: that

@@ -3,12 +3,13 @@
 //! Each type has functions of its own that are not generic. So the kernels are compiled once, in this crate, and a
 //! program links only those of the types that it uses.
 
-use std::fmt::Debug;
+use core::fmt::Debug;
 
-use bytemuck::{Pod, cast_slice_mut};
-use fearless_simd::Level;
+use bytemuck::Pod;
 
+use crate::level::Level;
 use crate::pcm::bytes;
+use crate::scale::Scale;
 use crate::{Packing, Pcm, clipping};
 
 /// A type that samples are read into and written from: `i16`, `i32`, `f32`, `f64`, `i8` or `u8`.
@@ -31,6 +32,9 @@ pub trait Sealed: Pod {
     fn decode_slice(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [Self]);
     fn encode_slice(pcm: Pcm, level: Level, samples: &[Self], out: &mut [u8]);
 
+    /// The same as [`convert`](crate::convert), for one sample.
+    fn from_linear(value: i16) -> Self;
+
     fn count_clipped(_: &[Self]) -> u64 {
         0
     }
@@ -49,7 +53,7 @@ pub trait Sealed: Pod {
 }
 
 macro_rules! impl_sample {
-    ($($index:literal $type:ty: $packing:ident, $silence:literal, $decode:path, $encode:path, $kind:ident;)*) => {$(
+    ($($index:literal $type:ty: $packing:ident, $silence:literal, $decode:path, $encode:path, $from_linear:path, $kind:ident;)*) => {$(
         impl Sample for $type {}
 
         impl Sealed for $type {
@@ -65,6 +69,11 @@ macro_rules! impl_sample {
             #[inline(never)]
             fn encode_slice(pcm: Pcm, level: Level, samples: &[Self], out: &mut [u8]) {
                 $encode(pcm, level, samples, out);
+            }
+
+            #[inline]
+            fn from_linear(value: i16) -> Self {
+                $from_linear(value)
             }
 
             impl_sample!(@$kind);
@@ -89,16 +98,10 @@ macro_rules! impl_sample {
 }
 
 impl_sample! {
-    0 i16: I16, 0, Pcm::decode_typed, Pcm::encode_typed, integer;
-    1 i32: I32, 0, Pcm::decode_typed, Pcm::encode_typed, integer;
-    2 f32: F32, 0.0, Pcm::decode_typed, Pcm::encode_typed, float;
-    3 f64: F64, 0.0, Pcm::decode_typed, Pcm::encode_typed, float;
-    4 i8: U8, 0, bytes::decode_signed, bytes::encode_signed, integer;
-    5 u8: U8, 128, bytes::decode_unsigned, bytes::encode_unsigned, integer;
-}
-
-/// The same slice, if `A` is `B`.
-#[inline]
-pub(crate) fn downcast_mut<A: Sample, B: Sample>(samples: &mut [A]) -> Option<&mut [B]> {
-    (A::INDEX == B::INDEX).then(|| cast_slice_mut(samples))
+    0 i16: I16, 0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, integer;
+    1 i32: I32, 0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, integer;
+    2 f32: F32, 0.0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, float;
+    3 f64: F64, 0.0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, float;
+    4 i8: U8, 0, bytes::decode_signed, bytes::encode_signed, bytes::narrow_signed, integer;
+    5 u8: U8, 128, bytes::decode_unsigned, bytes::encode_unsigned, bytes::narrow_unsigned, integer;
 }

@@ -1,10 +1,12 @@
 //! The arithmetic between each sample type and full-scale integers.
 
+#[cfg(feature = "simd")]
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use crate::Sample;
 
 /// Samples per step of a PCM kernel.
+#[cfg(feature = "simd")]
 pub(crate) const LANES: usize = 16;
 
 /// `bits` in the methods below is the precision to round to. Results stay left-justified.
@@ -19,6 +21,7 @@ pub(crate) trait Scale: Sample {
         Self::from_i32(i32::from(value) << 16)
     }
 
+    #[cfg(feature = "simd")]
     #[inline(always)]
     fn store_lanes<V: Simd>(values: i32x16<V>, out: &mut [Self; LANES]) {
         for (out, &value) in out.iter_mut().zip(values.as_slice()) {
@@ -27,11 +30,13 @@ pub(crate) trait Scale: Sample {
     }
 
     /// Stores floats that lie strictly between -1 and 1 and are exact in 16 bits.
+    #[cfg(feature = "simd")]
     #[inline(always)]
     fn store_floats<V: Simd>(values: f32x16<V>, out: &mut [Self; LANES]) {
         Self::store_lanes((values * power_of_two(31) as f32).to_int(), out);
     }
 
+    #[cfg(feature = "simd")]
     #[inline(always)]
     fn quantize_lanes<V: Simd>(simd: V, samples: &[Self; LANES], bits: u32) -> i32x16<V> {
         let mut values = [0; LANES];
@@ -74,6 +79,7 @@ impl Scale for i16 {
         round_i64(i64::from(self) << 48, bits)
     }
 
+    #[cfg(feature = "simd")]
     #[inline(always)]
     fn store_floats<V: Simd>(values: f32x16<V>, out: &mut [Self; LANES]) {
         let (low, high) = (values * 32768.0).to_int::<i32x16<V>>().split();
@@ -138,11 +144,13 @@ impl Scale for f32 {
         f64::from(self).quantize_i64(bits)
     }
 
+    #[cfg(feature = "simd")]
     #[inline(always)]
     fn store_floats<V: Simd>(values: f32x16<V>, out: &mut [Self; LANES]) {
         values.store_array(out);
     }
 
+    #[cfg(feature = "simd")]
     #[inline(always)]
     fn quantize_lanes<V: Simd>(simd: V, samples: &[Self; LANES], bits: u32) -> i32x16<V> {
         let spare = 32 - bits;
@@ -177,7 +185,20 @@ impl Scale for f64 {
     #[inline(always)]
     fn quantize_i64(self, bits: u32) -> i64 {
         let spare = 64 - bits;
-        let rounded = (self * power_of_two(bits as i32 - 1)).round_ties_even() as i64;
+        let rounded = round_ties_even(self * power_of_two(bits as i32 - 1));
         rounded.clamp(i64::MIN >> spare, i64::MAX >> spare) << spare
+    }
+}
+
+/// Saturates, and gives 0 for NaN. `core` has no rounding of its own.
+#[inline(always)]
+fn round_ties_even(value: f64) -> i64 {
+    // From here up every float is an integer, so adding this rounds a smaller one.
+    const WHOLE: f64 = power_of_two(52);
+    if value.abs() < WHOLE {
+        let magnitude = ((value.abs() + WHOLE).to_bits() - WHOLE.to_bits()) as i64;
+        if value < 0.0 { -magnitude } else { magnitude }
+    } else {
+        value as i64
     }
 }

@@ -1,9 +1,19 @@
 //! Shared by the unit tests.
 
-use fearless_simd::Level;
+use crate::level::Level;
 
-/// Every SIMD level that this processor can run.
+/// The scalar kernels, and every SIMD level that this build and this processor can run.
 pub(crate) fn levels() -> Vec<Level> {
+    let levels = [Level::Scalar].into_iter();
+    #[cfg(feature = "simd")]
+    let levels = levels.chain(simd_levels().map(Level::Vector));
+    levels.collect()
+}
+
+#[cfg(feature = "simd")]
+fn simd_levels() -> impl Iterator<Item = fearless_simd::Level> {
+    use fearless_simd::Level;
+
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let levels = [
@@ -15,7 +25,7 @@ pub(crate) fn levels() -> Vec<Level> {
     ];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let levels = [Some(best)];
-    levels.into_iter().flatten().collect()
+    levels.into_iter().flatten()
 }
 
 pub(crate) fn random_bytes(rng: &mut fastrand::Rng, len: usize) -> Vec<u8> {

@@ -10,8 +10,8 @@ fn decode(adpcm: &Adpcm, channels: usize, bytes: &[u8]) -> Vec<i16> {
 }
 
 fn encode(adpcm: &Adpcm, samples: &[i16]) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    adpcm.encode(samples, &mut bytes);
+    let mut bytes = vec![0xA5; adpcm.encoded_len(samples.len())];
+    assert_eq!(adpcm.encode_into(samples, &mut bytes), bytes.len());
     bytes
 }
 
@@ -102,6 +102,7 @@ fn encoders_survive_full_scale_noise() {
 }
 
 #[test]
+#[cfg(feature = "std")]
 fn encoding_appends_and_keeps_no_state() {
     let samples = tones(2, 700);
     for adpcm in both(2, 256) {
@@ -133,4 +134,53 @@ fn blocks_of_headers_alone_are_lossless() {
 #[should_panic(expected = "exactly the decoded samples")]
 fn decoding_rejects_a_wrong_output_length() {
     Adpcm::ima(1, 8).unwrap().decode(&[0; 8], &mut [0i16; 8]);
+}
+
+#[test]
+fn encoding_leaves_the_rest_of_the_output_alone() {
+    let samples = tones(2, 300);
+    // These blocks end in bytes that hold no codes.
+    for adpcm in both(2, 131) {
+        let (expected, mut out) = (encode(&adpcm, &samples), [0xFF; 600]);
+        assert_eq!(adpcm.encode_into(&samples, &mut out), 3 * 131);
+        assert_eq!(out.split_at(3 * 131), (&expected[..], &[0xFF; 207][..]));
+    }
+}
+
+#[test]
+#[should_panic(expected = "must hold the blocks")]
+fn encoding_rejects_a_short_output() {
+    Adpcm::ima(1, 8).unwrap().encode_into(&[0; 10], &mut [0; 15]);
+}
+
+#[test]
+fn every_part_of_a_block_matches_the_whole() {
+    for channels in 1..=3 {
+        for adpcm in both(channels, 16 * channels) {
+            let bytes = encode(&adpcm, &tones(channels, adpcm.frames_per_block()));
+            for block in [&bytes[..], &bytes[..bytes.len() - 3], &bytes[..1]] {
+                let whole = decode(&adpcm, channels, block);
+                for end in 0..=whole.len() / channels {
+                    for first in 0..=end {
+                        let mut part = vec![0x5A5A; (end - first) * channels];
+                        adpcm.decode_part(block, first, &mut part);
+                        assert_eq!(part, whole[first * channels..end * channels]);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[test]
+#[should_panic(expected = "must hold the frames")]
+fn a_part_cannot_pass_the_end_of_its_block() {
+    Adpcm::ms(1, 8, &[]).unwrap().decode_part(&[0; 8], 3, &mut [0; 2]);
+}
+
+#[test]
+fn ms_keeps_the_first_256_predictors() {
+    let coefficients: Vec<_> = (0..300).map(|index| [index, 0]).collect();
+    let adpcm = Adpcm::ms(1, 8, &coefficients).unwrap();
+    assert_eq!(decode(&adpcm, 1, &[255, 16, 0, 0, 1, 0, 0, 0x00]), [0, 256, 255, 254]);
 }

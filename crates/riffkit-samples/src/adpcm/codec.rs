@@ -1,8 +1,6 @@
 //! What the block codecs have in common.
 
-use fearless_simd::Level;
-
-use super::lanes::{Tile, Words};
+use crate::Sample;
 
 /// Codes in a 32-bit word.
 pub(super) const WORD_CODES: usize = 8;
@@ -16,6 +14,7 @@ pub(super) struct Stream<'a> {
 }
 
 impl Stream<'_> {
+    #[inline]
     pub(super) fn i16_at(self, offset: usize) -> i16 {
         i16::from_le_bytes([self.block[offset], self.block[offset + 1]])
     }
@@ -25,21 +24,33 @@ pub(super) trait Codec {
     /// Frames that a block's headers hold verbatim.
     const HEADER_FRAMES: usize;
 
-    /// The decoder state of every lane.
-    type Lanes: Default;
+    /// What the decoder of one stream knows.
+    type State;
 
     /// 0 if `len` bytes cannot hold the headers.
     fn frames_in_block(len: usize, channels: usize) -> usize;
 
-    /// Fills the stream's channel of `out`, the block's interleaved frames.
-    fn decode_stream(&self, stream: Stream<'_>, out: &mut [i16]);
+    /// Reads the stream's header. The first `HEADER_FRAMES` of the samples are those that it holds.
+    fn start(&self, stream: Stream<'_>) -> (Self::State, [i16; 2]);
 
-    /// Loads a stream's header into `lane`, and writes the header's samples as `decode_stream` would.
-    fn start_lane(&self, lanes: &mut Self::Lanes, lane: usize, stream: Stream<'_>, out: &mut [i16]);
+    /// The stream's code at `position`, in the low four bits.
+    fn code_at(stream: Stream<'_>, position: usize) -> u8;
 
-    /// Fills `lane` of each of `words` with the stream's codes, from its word `first` on.
-    fn gather(stream: Stream<'_>, first: usize, lane: usize, words: &mut [Words]);
+    fn decode(state: &mut Self::State, code: u8) -> i16;
 
-    /// Decodes gathered words into `tile`.
-    fn decode_lanes(level: Level, lanes: &mut Self::Lanes, words: &[Words], tile: &mut Tile);
+    /// Fills the stream's channel of `out`, the block's interleaved frames from frame `first` on.
+    fn decode_stream<S: Sample>(&self, stream: Stream<'_>, first: usize, out: &mut [S]) {
+        let (mut state, header) = self.start(stream);
+        let mut frames = out.chunks_exact_mut(stream.channels);
+        for (&sample, frame) in header[..Self::HEADER_FRAMES].iter().skip(first).zip(&mut frames) {
+            frame[stream.channel] = S::from_linear(sample);
+        }
+        let skipped = first.saturating_sub(Self::HEADER_FRAMES);
+        for position in 0..skipped {
+            Self::decode(&mut state, Self::code_at(stream, position));
+        }
+        for (position, frame) in (skipped..).zip(frames) {
+            frame[stream.channel] = S::from_linear(Self::decode(&mut state, Self::code_at(stream, position)));
+        }
+    }
 }

@@ -3,13 +3,18 @@
 //! Work goes a tile at a time so that it stays in the first-level cache: gather each stream's codes,
 //! decode across the lanes, then transpose the results back into runs of frames.
 
-use bytemuck::{Pod, cast_slice};
+mod ima;
+pub(super) mod ms;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use fearless_simd::{Level, i16x32, prelude::*, u32x16};
 
-use super::Adpcm;
 use super::codec::{Codec, Stream, WORD_CODES};
+use super::{Adpcm, Kind};
+use crate::sample::Sealed;
+use crate::{Sample, convert};
 
-pub(super) const LANES: usize = 32;
+const LANES: usize = 32;
 /// With fewer streams than this, the idle lanes cost more than vectors save.
 const MIN_STREAMS: usize = 6;
 const TILE_WORDS: usize = 32;
@@ -17,6 +22,20 @@ const TILE_FRAMES: usize = TILE_WORDS * WORD_CODES;
 
 /// One word of codes from each lane's stream.
 pub(super) type Words = [u32; LANES];
+
+/// A codec's vector decoder.
+pub(super) trait LaneCodec: Codec {
+    /// The decoder state of every lane.
+    type Lanes: Default;
+
+    fn set_lane(lanes: &mut Self::Lanes, lane: usize, state: Self::State);
+
+    /// Fills `lane` of each of `words` with the stream's codes, from its word `first` on.
+    fn gather(stream: Stream<'_>, first: usize, lane: usize, words: &mut [Words]);
+
+    /// Decodes gathered words into `tile`.
+    fn decode_lanes(level: Level, lanes: &mut Self::Lanes, words: &[Words], tile: &mut Tile);
+}
 
 /// Decoded samples, a row to a lane. In stereo, two rows together hold a block's interleaved frames.
 #[repr(align(64))]
@@ -94,8 +113,30 @@ where
     }
 }
 
+/// Decodes whole blocks, optionally ending in a short one.
+pub(super) fn decode<S: Sample>(level: Level, format: &Adpcm, bytes: &[u8], out: &mut [S]) {
+    if S::INDEX == i16::INDEX {
+        return decode_linear(level, format, bytes, cast_slice_mut(out));
+    }
+    let (mut decoded, mut done) = (Vec::new(), 0);
+    for bytes in bytes.chunks(format.block_len.saturating_mul(LANES)) {
+        decoded.resize(format.frames_in(bytes.len() as u64) as usize * format.channels, 0);
+        decode_linear(level, format, bytes, &mut decoded);
+        convert(&decoded, &mut out[done..][..decoded.len()]);
+        done += decoded.len();
+    }
+}
+
+fn decode_linear(level: Level, format: &Adpcm, bytes: &[u8], out: &mut [i16]) {
+    let done = match &format.kind {
+        Kind::Ima(codec) => decode_streams(codec, level, format, bytes, out),
+        Kind::Ms(codec) => decode_streams(codec, level, format, bytes, out),
+    };
+    format.decode_streams(done, bytes, out);
+}
+
 /// Decodes as many leading streams of whole blocks as is worthwhile, and returns how many.
-pub(super) fn decode<C: Codec>(
+fn decode_streams<C: LaneCodec>(
     codec: &C,
     level: Level,
     format: &Adpcm,
@@ -122,7 +163,11 @@ pub(super) fn decode<C: Codec>(
             let block_start = block * frames * channels;
             streams[lane] = Stream { block: &bytes[block * block_len..][..block_len], channels, channel };
             starts[lane] = block_start + C::HEADER_FRAMES * channels + channel;
-            codec.start_lane(&mut lanes, lane, streams[lane], &mut out[block_start..]);
+            let (state, header) = codec.start(streams[lane]);
+            C::set_lane(&mut lanes, lane, state);
+            for (frame, &sample) in header[..C::HEADER_FRAMES].iter().enumerate() {
+                out[block_start + frame * channels + channel] = sample;
+            }
         }
         for first_code in (0..codes).step_by(TILE_FRAMES) {
             let tile_frames = (codes - first_code).min(TILE_FRAMES);

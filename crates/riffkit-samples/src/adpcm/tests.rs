@@ -15,8 +15,8 @@ fn decode_by_stream(adpcm: &Adpcm, bytes: &[u8]) -> Vec<i16> {
         for channel in 0..channels.min(out.len()) {
             let stream = Stream { block, channels, channel };
             match &adpcm.kind {
-                Kind::Ima(codec) => codec.decode_stream(stream, &mut out),
-                Kind::Ms(codec) => codec.decode_stream(stream, &mut out),
+                Kind::Ima(codec) => codec.decode_stream(stream, 0, &mut out),
+                Kind::Ms(codec) => codec.decode_stream(stream, 0, &mut out),
             }
         }
         samples.extend(out);

@@ -1,11 +1,12 @@
 //! The 8-bit sample types. They have no kernels of their own, but pass through a wider type.
 
 use bytemuck::cast_slice_mut;
-use fearless_simd::Level;
 
 use super::STAGE;
 use crate::convert::map;
+use crate::level::Level;
 use crate::sample::Sealed;
+use crate::scale::Scale;
 use crate::{ByteOrder, Packing, Pcm};
 
 const UNSIGNED: Pcm = Pcm::new(Packing::U8, ByteOrder::NATIVE);
@@ -31,6 +32,16 @@ fn decode_through<S: Sealed>(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [u8
 pub(crate) fn decode_signed(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [i8]) {
     decode_unsigned(pcm, level, bytes, cast_slice_mut(out));
     flip_signs(cast_slice_mut(out));
+}
+
+#[inline]
+pub(crate) fn narrow_signed(value: i16) -> i8 {
+    (value.quantize_i32(8) >> 24) as i8
+}
+
+#[inline]
+pub(crate) fn narrow_unsigned(value: i16) -> u8 {
+    narrow_signed(value) as u8 ^ 0x80
 }
 
 pub(crate) fn flip_signs(bytes: &mut [u8]) {

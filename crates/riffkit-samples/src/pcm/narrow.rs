@@ -1,32 +1,24 @@
 //! Integer slots of 1 to 4 bytes.
-//!
-//! A byte shuffle moves slots to and from 32-bit lanes. Its pattern is data, so one kernel serves
-//! every width and both byte orders.
 
-use fearless_simd::{Level, dispatch, i32x16, prelude::*, u8x16, u8x64};
+#[cfg(feature = "simd")]
+mod lanes;
 
 use crate::ByteOrder::{Big, Little};
 use crate::convert::map;
-use crate::scale::{LANES, Scale};
+use crate::level::{Level, by_level, vectorised};
+use crate::scale::Scale;
 use crate::{ByteOrder, Packing};
-
-/// Bytes in the widest shuffle that every SIMD level does in one instruction: four lanes.
-const QUAD: usize = 16;
 
 /// How the slots of one packing relate to full-scale `i32` values.
 pub(super) struct Layout {
     width: usize,
     order: ByteOrder,
-    /// Bits of the slot above the sample.
-    padding: u32,
     /// The bits of a full-scale value that the slot supplies.
     mask: i32,
     /// Toggled to turn an unsigned value into a signed one and back.
     sign_flip: i32,
-    /// For each byte of four lanes, the stored byte that fills it.
-    unpack: [u8; QUAD],
-    /// For each byte of four slots, the lane byte that fills it.
-    pack: [u8; QUAD],
+    #[cfg(feature = "simd")]
+    shuffles: lanes::Shuffles,
 }
 
 impl Layout {
@@ -46,37 +38,16 @@ impl Layout {
     }
 
     const fn new(packing: Packing, order: ByteOrder) -> Self {
-        /// Where the byte `rank` places below the most significant lies among `width`.
-        const fn position(order: ByteOrder, width: usize, rank: usize) -> usize {
-            match order {
-                Little => width - 1 - rank,
-                Big => rank,
-            }
-        }
-
         let width = packing.width();
         let bits = packing.integer_bits().unwrap();
-        let padding_bytes = width - bits as usize / 8;
-        let (mut unpack, mut pack) = ([0; QUAD], [0; QUAD]);
-        let mut byte = 0;
-        while byte < 4 * width {
-            let (slot, rank) = (byte / width, byte % width);
-            let stored = slot * width + position(order, width, rank);
-            pack[stored] = (4 * slot + position(ByteOrder::NATIVE, 4, rank)) as u8;
-            if rank >= padding_bytes {
-                unpack[4 * slot + position(ByteOrder::NATIVE, 4, rank - padding_bytes)] = stored as u8;
-            }
-            byte += 1;
-        }
         let sign_flip = if matches!(packing, Packing::U8) { i32::MIN } else { 0 };
         Self {
             width,
             order,
-            padding: 8 * padding_bytes as u32,
             mask: -1 << (32 - bits),
             sign_flip,
-            unpack,
-            pack,
+            #[cfg(feature = "simd")]
+            shuffles: lanes::Shuffles::new(width, width - bits as usize / 8, order),
         }
     }
 
@@ -102,16 +73,10 @@ impl Layout {
             Big => slot.iter_mut().rev().for_each(pop),
         }
     }
-
-    /// The slot width, with its bound made visible so that the kernels need no checks per quad.
-    #[inline(always)]
-    fn bounded_width(&self) -> usize {
-        self.width.min(4)
-    }
 }
 
 pub(super) fn decode<S: Scale>(level: Level, layout: &Layout, bytes: &[u8], out: &mut [S]) {
-    let done = dispatch!(level, simd => decode_vectors(simd, layout, bytes, out));
+    let done = by_level!(level, Scalar => 0, Vector(simd) => lanes::decode(simd, layout, bytes, out));
     for (slot, out) in bytes[done * layout.width..].chunks(layout.width).zip(&mut out[done..]) {
         *out = S::from_i32(layout.read(slot));
     }
@@ -119,74 +84,20 @@ pub(super) fn decode<S: Scale>(level: Level, layout: &Layout, bytes: &[u8], out:
 
 /// The most common packing needs no shuffle.
 pub(super) fn decode_16<S: Scale>(level: Level, bytes: &[u8], out: &mut [S]) {
-    dispatch!(level, _ => map(bytes.as_chunks().0, out, #[inline(always)] |slot| S::from_i16(i16::from_le_bytes(slot))));
+    vectorised!(
+        level,
+        map(
+            bytes.as_chunks().0,
+            out,
+            #[inline(always)]
+            |slot| S::from_i16(i16::from_le_bytes(slot))
+        )
+    );
 }
 
 pub(super) fn encode<S: Scale>(level: Level, layout: &Layout, bits: u32, samples: &[S], out: &mut [u8]) {
-    let done = dispatch!(level, simd => encode_vectors(simd, layout, bits, samples, out));
+    let done = by_level!(level, Scalar => 0, Vector(simd) => lanes::encode(simd, layout, bits, samples, out));
     for (slot, sample) in out[done * layout.width..].chunks_mut(layout.width).zip(&samples[done..]) {
         layout.write(sample.quantize_i32(bits), slot);
     }
-}
-
-/// Returns how many samples it decoded. It stops where a load would pass the end.
-#[inline(always)]
-fn decode_vectors<V: Simd, S: Scale>(simd: V, layout: &Layout, mut bytes: &[u8], out: &mut [S]) -> usize {
-    let &Layout { mask, sign_flip, .. } = layout;
-    let stride = 4 * layout.bounded_width();
-    let pattern = u8x64::block_splat(layout.unpack.simd_into(simd));
-    let whole_pattern = pattern + u8x64::from_fn(simd, |byte| (byte / QUAD * stride) as u8);
-    let mut done = 0;
-    for out in out.as_chunks_mut::<LANES>().0 {
-        let Some(window) = bytes.first_chunk::<{ 4 * QUAD }>() else { break };
-        let values: i32x16<V> = if shuffles_whole_vectors(simd) {
-            u8x64::load_array_ref(simd, window).swizzle_dyn(whole_pattern).bitcast()
-        } else {
-            let low = load_quad(simd, window, 0).combine(load_quad(simd, window, stride));
-            let high = load_quad(simd, window, 2 * stride).combine(load_quad(simd, window, 3 * stride));
-            low.combine(high).swizzle_dyn_within_blocks(pattern).bitcast()
-        };
-        S::store_lanes((values & mask) ^ sign_flip, out);
-        bytes = &bytes[4 * stride..];
-        done += LANES;
-    }
-    done
-}
-
-/// Whether one instruction moves any byte of 64 to any place.
-#[inline(always)]
-fn shuffles_whole_vectors<V: Simd>(_: V) -> bool {
-    size_of::<V::u8s>() == 4 * QUAD
-}
-
-#[inline(always)]
-fn load_quad<V: Simd>(simd: V, window: &[u8], at: usize) -> u8x16<V> {
-    u8x16::from_slice(simd, &window[at..at + QUAD])
-}
-
-/// Returns how many samples it encoded. Each store runs on into slots that a later one overwrites.
-#[inline(always)]
-fn encode_vectors<V: Simd, S: Scale>(
-    simd: V,
-    layout: &Layout,
-    bits: u32,
-    samples: &[S],
-    mut out: &mut [u8],
-) -> usize {
-    let &Layout { padding, sign_flip, .. } = layout;
-    let stride = 4 * layout.bounded_width();
-    let pattern = u8x64::block_splat(layout.pack.simd_into(simd));
-    let mut done = 0;
-    for samples in samples.as_chunks::<LANES>().0 {
-        let Some(window) = out.first_chunk_mut::<{ 4 * QUAD }>() else { break };
-        let values = (S::quantize_lanes(simd, samples, bits) ^ sign_flip) >> padding;
-        let (low, high) = values.to_bytes().swizzle_dyn_within_blocks(pattern).split();
-        let ((first, second), (third, fourth)) = (low.split(), high.split());
-        for (index, quad) in [first, second, third, fourth].iter().enumerate() {
-            quad.store_slice(&mut window[index * stride..][..QUAD]);
-        }
-        out = &mut out[4 * stride..];
-        done += LANES;
-    }
-    done
 }

@@ -40,6 +40,6 @@ fn encode_slots<const WIDTH: usize, S: Scale>(order: ByteOrder, bits: u32, sampl
             ByteOrder::Little => (value >> (64 - 8 * WIDTH)).to_le_bytes(),
             ByteOrder::Big => value.to_be_bytes(),
         };
-        std::array::from_fn(|byte| padded[byte])
+        core::array::from_fn(|byte| padded[byte])
     });
 }

@@ -1,60 +1,48 @@
-//! Encodes many streams at once, one to a vector lane.
-//!
-//! Work goes a tile at a time: gather a row of samples for each frame, encode across the lanes, and deal the codes out to
-//! their blocks.
+//! Encodes blocks. The scalar and the vector encoders make the same choices, by the rules here.
 
-pub(super) mod ima;
-pub(super) mod ms;
+#[cfg(feature = "simd")]
+pub(super) mod lanes;
+#[cfg(any(test, not(feature = "simd")))]
+pub(super) mod scalar;
 #[cfg(test)]
 mod tests;
 
-use super::Adpcm;
+use super::codec::WORD_CODES;
+use super::ima::{self, LAST_INDEX};
+use super::ms::{self, MIN_STEP, header_fields, predict};
 
-const LANES: usize = 16;
-/// A multiple of the codes in a word.
-const TILE_FRAMES: usize = 128;
+/// How many samples choose an IMA block's first step. After those, the step has adapted anyway.
+const IMA_OPENING: usize = 2 * WORD_CODES;
 
-/// A value for each lane.
-type Row = [i32; LANES];
+/// How many samples choose a Microsoft block's first step.
+const MS_OPENING: usize = 4;
 
-/// Up to [`LANES`] streams that follow one another.
-pub(super) struct Batch<'a> {
-    format: &'a Adpcm,
-    samples: &'a [i16],
-    streams: std::ops::Range<usize>,
+/// Some decoders keep Microsoft's step in 16 bits, and go astray if it grows past them.
+const MS_STEP_LIMIT: i32 = i16::MAX as i32;
+
+/// The step indices that an IMA block may start with. The first with the least squared error wins.
+fn ima_first_indices() -> impl Iterator<Item = u8> {
+    (0..LAST_INDEX + 1).step_by(8)
 }
 
-pub(super) fn batches<'a>(format: &'a Adpcm, samples: &'a [i16]) -> impl Iterator<Item = Batch<'a>> {
-    let total = (samples.len() / format.channels).div_ceil(format.frames_per_block()) * format.channels;
-    (0..total).step_by(LANES).map(move |first| Batch {
-        format,
-        samples,
-        streams: first..total.min(first + LANES),
-    })
+fn write_ima_header(block: &mut [u8], channel: usize, state: ima::State) {
+    let [low, high] = state.sample.to_le_bytes();
+    block.as_chunks_mut().0[channel] = [low, high, state.index, 0];
 }
 
-impl Batch<'_> {
-    /// Fills `rows` with the frames of each lane's block from `first` on. Past the input, a lane holds its last sample.
-    fn gather(&self, first: usize, rows: &mut [Row]) {
-        let (channels, frames) = (self.format.channels, self.format.frames_per_block());
-        for (lane, stream) in (0..LANES).zip(self.streams.clone()) {
-            let (block, channel) = (stream / channels, stream % channels);
-            let ahead = self.samples.get((block * frames + first) * channels + channel..).unwrap_or_default();
-            let (present, past) = rows.split_at_mut(rows.len().min(ahead.len().div_ceil(channels)));
-            for (frame, row) in present.iter_mut().enumerate() {
-                row[lane] = ahead[frame * channels].into();
-            }
-            let last = self.samples[self.samples.len() - channels + channel];
-            past.iter_mut().for_each(|row| row[lane] = last.into());
-        }
-    }
+/// The state that a Microsoft stream of `frames` samples starts in.
+fn ms_start(coefficients: [i16; 2], frames: usize, sample: impl Fn(usize) -> i16) -> ms::State {
+    let residual = |at| predict(coefficients, [sample(at - 1), sample(at - 2)]).abs_diff(sample(at).into());
+    // Adaptation settles where a typical residual is two or three steps.
+    let step = (2..frames.min(2 + MS_OPENING)).map(residual).sum::<u32>() / (3 * MS_OPENING as u32);
+    let step = (step as i32).clamp(MIN_STEP, MS_STEP_LIMIT);
+    ms::State { coefficients, history: [sample(1), sample(0)], step }
+}
 
-    /// Calls `write` with each lane, its channel, and its block in `out`.
-    #[inline]
-    fn deal(&self, out: &mut [u8], mut write: impl FnMut(usize, usize, &mut [u8])) {
-        let &Adpcm { channels, block_len, .. } = self.format;
-        for (lane, stream) in (0..LANES).zip(self.streams.clone()) {
-            write(lane, stream % channels, &mut out[stream / channels * block_len..][..block_len]);
-        }
+fn write_ms_header(block: &mut [u8], channels: usize, channel: usize, predictor: usize, state: &ms::State) {
+    block[channel] = predictor as u8;
+    let values = [state.step as i16, state.history[0], state.history[1]];
+    for (offset, value) in header_fields(channels, channel).into_iter().zip(values) {
+        block[offset..offset + 2].copy_from_slice(&value.to_le_bytes());
     }
 }

@@ -1,13 +1,11 @@
-//! Encodes IMA ADPCM.
+//! Encodes IMA ADPCM across the lanes.
 
 use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*};
 
 use super::{Batch, LANES, Row, TILE_FRAMES};
 use crate::adpcm::codec::WORD_CODES;
-use crate::adpcm::ima::{LAST_INDEX, SIGN, STEPS};
-
-/// How many samples choose a block's first step. After those, the step has adapted anyway.
-pub(super) const OPENING: usize = 2 * WORD_CODES;
+use crate::adpcm::encode::{IMA_OPENING, ima_first_indices, write_ima_header};
+use crate::adpcm::ima::{LAST_INDEX, SIGN, STEPS, State, locate_word};
 
 /// The steps in lane width, and enough of them that a masked index needs no check.
 static WIDE_STEPS: [i32; 128] = {
@@ -26,22 +24,25 @@ struct Lanes {
     indices: Row,
 }
 
-pub(in crate::adpcm) fn encode(level: Level, batch: &Batch<'_>, out: &mut [u8]) {
+pub(super) fn encode(level: Level, batch: &Batch<'_>, out: &mut [u8]) {
     let (channels, frames) = (batch.format.channels, batch.format.frames_per_block());
     let (mut tile, mut words) = ([[0; LANES]; TILE_FRAMES], [[0; LANES]; TILE_FRAMES / WORD_CODES]);
-    let opening = &mut tile[..frames.min(1 + OPENING)];
+    let opening = &mut tile[..frames.min(1 + IMA_OPENING)];
     batch.gather(0, opening);
     let mut lanes = best_start(level, opening);
     batch.deal(out, |lane, channel, block| {
-        let [low, high] = (lanes.samples[lane] as i16).to_le_bytes();
-        block.as_chunks_mut().0[channel] = [low, high, lanes.indices[lane] as u8, 0];
+        write_ima_header(
+            block,
+            channel,
+            State { sample: lanes.samples[lane] as i16, index: lanes.indices[lane] as u8 },
+        );
     });
     for first in (1..frames).step_by(TILE_FRAMES) {
         let rows = &mut tile[..TILE_FRAMES.min(frames - first)];
         batch.gather(first, rows);
         encode_rows(level, &mut lanes, rows, &mut words);
         batch.deal(out, |lane, channel, block| {
-            let stored = block.as_chunks_mut().0[(1 + first / WORD_CODES) * channels + channel..].iter_mut();
+            let stored = block.as_chunks_mut().0[locate_word(channels, channel, first - 1)..].iter_mut();
             for (stored, words) in stored.step_by(channels).zip(&words[..rows.len() / WORD_CODES]) {
                 *stored = words[lane].to_le_bytes();
             }
@@ -52,9 +53,10 @@ pub(in crate::adpcm) fn encode(level: Level, batch: &Batch<'_>, out: &mut [u8]) 
 /// The state that best tracks the opening samples, of those with every eighth step.
 fn best_start(level: Level, opening: &[Row]) -> Lanes {
     let (mut best, mut least) = (Lanes { samples: opening[0], indices: [0; LANES] }, [f32::MAX; LANES]);
-    for index in (0..=LAST_INDEX.into()).step_by(8) {
+    for index in ima_first_indices().map(i32::from) {
         let mut trial = Lanes { indices: [index; LANES], ..best };
-        let errors = encode_rows(level, &mut trial, &opening[1..], &mut [[0; LANES]; OPENING / WORD_CODES]);
+        let errors =
+            encode_rows(level, &mut trial, &opening[1..], &mut [[0; LANES]; IMA_OPENING / WORD_CODES]);
         for lane in 0..LANES {
             if errors[lane] < least[lane] {
                 (least[lane], best.indices[lane]) = (errors[lane], index);

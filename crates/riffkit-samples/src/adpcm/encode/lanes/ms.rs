@@ -1,13 +1,12 @@
-//! Encodes Microsoft ADPCM.
+//! Encodes Microsoft ADPCM across the lanes.
 
 use fearless_simd::{Level, dispatch, i16x32, i32x16, prelude::*};
 
 use super::{Batch, LANES, Row, TILE_FRAMES};
 use crate::adpcm::codec::WORD_CODES;
-use crate::adpcm::ms::{MIN_STEP, Ms, adapted, header_fields, locate_code, pack_pair, predict};
-
-/// How many samples choose a block's first step.
-pub(super) const OPENING: usize = 4;
+use crate::adpcm::encode::{MS_OPENING, MS_STEP_LIMIT, ms_start, write_ms_header};
+use crate::adpcm::lanes::ms::{adapted, pack_pair};
+use crate::adpcm::ms::{MIN_STEP, Ms, locate_code};
 
 /// How many predictors are tried in one pass over the samples.
 const RIVALS: usize = 8;
@@ -19,28 +18,18 @@ struct Lanes {
     steps: Row,
 }
 
-pub(in crate::adpcm) fn encode(codec: &Ms, level: Level, batch: &Batch<'_>, out: &mut [u8]) {
+pub(super) fn encode(codec: &Ms, level: Level, batch: &Batch<'_>, out: &mut [u8]) {
     let (channels, frames) = (batch.format.channels, batch.format.frames_per_block());
     let (mut tile, mut words) = ([[0; LANES]; TILE_FRAMES], [[0; LANES]; TILE_FRAMES / WORD_CODES]);
     let predictors = best_predictors(codec, level, batch, &mut tile);
-    let opening = &mut tile[..frames.min(2 + OPENING)];
+    let opening = &mut tile[..frames.min(2 + MS_OPENING)];
     batch.gather(0, opening);
     let mut lanes = Lanes { coefficients: [0; LANES], history: [0; LANES], steps: [MIN_STEP; LANES] };
     batch.deal(out, |lane, channel, block| {
-        let (coefficients, sample) =
-            (codec.coefficients[predictors[lane]], |at: usize| opening[at][lane] as i16);
-        let residual =
-            |at| predict(coefficients, [sample(at - 1), sample(at - 2)]).abs_diff(sample(at).into());
-        // Adaptation settles where a typical residual is two or three steps.
-        let step = (2..opening.len()).map(residual).sum::<u32>() / (3 * OPENING as u32);
-        let step = step.clamp(MIN_STEP as u32, i16::MAX as u32) as i16;
-        block[channel] = predictors[lane] as u8;
-        for (offset, value) in header_fields(channels, channel).into_iter().zip([step, sample(1), sample(0)])
-        {
-            block[offset..offset + 2].copy_from_slice(&value.to_le_bytes());
-        }
-        lanes.coefficients[lane] = pack_pair(coefficients);
-        (lanes.history[lane], lanes.steps[lane]) = (pack_pair([sample(1), sample(0)]), step.into());
+        let state = ms_start(codec.coefficients()[predictors[lane]], frames, |at| opening[at][lane] as i16);
+        write_ms_header(block, channels, channel, predictors[lane], &state);
+        lanes.coefficients[lane] = pack_pair(state.coefficients);
+        (lanes.history[lane], lanes.steps[lane]) = (pack_pair(state.history), state.step);
     });
     for first in (2..frames).step_by(TILE_FRAMES) {
         let rows = &mut tile[..TILE_FRAMES.min(frames - first)];
@@ -94,7 +83,7 @@ fn best_predictors(
 ) -> [usize; LANES] {
     let frames = batch.format.frames_per_block();
     let mut best = [(u64::MAX, 0); LANES];
-    for (group, rivals) in codec.coefficients.chunks(RIVALS).enumerate() {
+    for (group, rivals) in codec.coefficients().chunks(RIVALS).enumerate() {
         let mut totals = [[0; LANES]; RIVALS];
         for first in (0..frames - 2).step_by(TILE_FRAMES - 2) {
             let rows = &mut tile[..TILE_FRAMES.min(frames - first)];
@@ -157,11 +146,10 @@ fn encode_vectors<V: Simd>(simd: V, lanes: &mut Lanes, rows: &[Row], words: &mut
         let (steps, next) = loop {
             let steps = (size ^ falls) - falls;
             let next = adapted(step, steps & 15);
-            // Some decoders keep the step in 16 bits, and go astray if it grows past them.
-            if !next.simd_gt(i32::from(i16::MAX)).any_true() {
+            if !next.simd_gt(MS_STEP_LIMIT).any_true() {
                 break (steps, next);
             }
-            size += (i32x16::splat(simd, i16::MAX.into()) - next) >> 31;
+            size += (i32x16::splat(simd, MS_STEP_LIMIT) - next) >> 31;
         };
         history = pushed(history, (predicted + steps * step).max(-32768).min(32767));
         (step, word) = (next, (word << 4) | (steps & 15));

@@ -1,0 +1,33 @@
+//! Decodes G.711 by table, which needs no floating-point unit.
+
+use super::{A_INVERTED, Law, MU_BIAS};
+use crate::convert::map;
+use crate::scale::Scale;
+
+static LINEAR: [[i16; 256]; 2] = {
+    let (mut tables, mut code) = ([[0; 256]; 2], 0);
+    while code < 256 {
+        tables[Law::Mu as usize][code] = expand(Law::Mu, code as i32);
+        tables[Law::A as usize][code] = expand(Law::A, code as i32);
+        code += 1;
+    }
+    tables
+};
+
+const fn expand(law: Law, code: i32) -> i16 {
+    let plain = if matches!(law, Law::Mu) { !code } else { code ^ A_INVERTED };
+    let (exponent, mantissa) = (plain >> 4 & 7, plain & 15);
+    let midpoint = (2 * mantissa + 33) << (exponent + 2);
+    let magnitude = match law {
+        Law::Mu => midpoint - MU_BIAS,
+        // The first segment starts at zero and has the second's spacing.
+        Law::A if exponent == 0 => 2 * midpoint - 256,
+        Law::A => midpoint,
+    };
+    (if code < 0x80 { -magnitude } else { magnitude }) as i16
+}
+
+pub(super) fn decode<S: Scale>(law: Law, codes: &[u8], out: &mut [S]) {
+    let table = &LINEAR[law as usize];
+    map(codes, out, |code| S::from_i16(table[usize::from(code)]));
+}

@@ -275,8 +275,8 @@ pub mod audio {}
 ///   that it still ends the file, after later edits too.
 /// - In WAVE, `fmt ` moves ahead of the audio, its arithmetic is corrected, `fact` is added or corrected, a `PEAK` that
 ///   libsndfile refuses is measured again, repeated cue IDs are renumbered, and INFO values get their NUL.
-/// - Of two `bext`, `cue `, `iXML` or the like, as a killed [save in place](crate::manual::saving) leaves them, the one that riffkit does not
-///   read becomes `JUNK`.
+/// - Of two `bext`, `cue `, `iXML` or the like, as a killed [save in place](crate::manual::saving) leaves them, one becomes `JUNK`. The later
+///   stays, since most programs show that one, and takes the place of the first. Of two ID3 tags, the first stays.
 /// - A true `MD5 ` is renewed if the audio has only lost a partial frame. If audio is recovered, the digest stays, and a notice
 ///   says that it is out of date.
 /// - [Other forms](crate::manual::forms) have repairs of their own, such as an AVI's counts and index. The files in a bundle stay as they are.
@@ -286,7 +286,8 @@ pub mod audio {}
 /// that are left.
 ///
 /// A repair is [checked like any other write](crate::manual::editing#what-every-write-is-checked-for). It is refused if players would get less
-/// audio from the result than from the source, or none where the source may hold some.
+/// audio from the result than from the source, or none where the source may hold some. A take that was cut off and has another
+/// joined on is such a case: players read on into the second, so `convert --join` is the remedy.
 ///
 /// ### A destroyed header
 ///
@@ -300,18 +301,34 @@ pub mod audio {}
 /// | What is destroyed | What is taken from the good file |
 /// |---|---|
 /// | The first 12 bytes | The container |
-/// | `fmt ` | Its `fmt ` |
+/// | `fmt `; or one of its fields, so that it contradicts itself; or its tag | Its `fmt ` |
 /// | The header of `data` | The offset at which its audio starts |
 ///
 /// None of its metadata is borrowed. What is left of the destroyed chunks is kept as `JUNK`, and destroyed samples stay as they are.
 ///
-/// The start of the audio is a guess, so listen to the result. In PCM of 16 bits or more, a start in the middle of a sample is
-/// noticed and corrected. If the lost header was longer than the good file's, its rest is played first; if it was shorter, the
-/// first samples are in the `JUNK`; and either may rotate the channels.
+/// The result is a guess, so listen to it. A notice warns if the audio looks like noise in the good file's format. A start in the
+/// middle of a sample or of an ADPCM block is noticed and corrected. If the lost header was longer than the good file's, its rest is
+/// played first; if it was shorter, the first samples are in the `JUNK`; and either may rotate the channels.
 ///
 /// ## How much is recovered
 ///
-/// RATES
+/// Each of 114 real WAVE recordings was copied 16 times, and each copy given one fault: a size that is 0, all ones or up to
+/// 8 bytes off, a file that was never closed, up to 6 stray bytes, a missing pad, or a cut. Audio counts as right if it is the
+/// undamaged file's, as far as that survives, give or take 16 bytes and a frame at its end.
+///
+/// | Of 1,824 copies | The audio is right in |
+/// |---|---|
+/// | After `riffkit repair` | 1,824, or 100% |
+/// | ffmpeg, with no repair | 1,182, or 65% |
+/// | libsndfile, with no repair, judged by length alone | 1,136, or 62% |
+///
+/// Every chunk that the fault had left whole was kept. The recordings are not in this repository; where they are in `../shared`,
+/// `PEERS=1 ../shared/scenarios/run target/release/riffkit damage` gives these figures.
+///
+/// `cargo test` gives the same kinds of damage to 1,200 generated WAVE, AVI, WebP and SoundFont files. Every chunk must come
+/// back from all of those with one fault, and from 99% of those with two.
+///
+/// Damage inside a payload is another matter: `repair` cannot see it. A destroyed `data` ID or `fmt ` needs `--like`.
 pub mod damage {}
 
 /// Editing
@@ -358,7 +375,8 @@ pub mod damage {}
 /// the same as the first. A copy that differed stays as it was, with a notice; [`repair`](crate::manual::damage#repair) resolves it.
 ///
 /// `chunk strip` removes metadata at every depth and in every form. It keeps all of the audio and the tables that a codec
-/// needs, and names what it had to keep though it may be private. A chunk that must be there, such as a SoundFont's
+/// needs, and names what it had to keep though it may be private. While the form lacks a chunk that it needs,
+/// unknown chunks stay too: one of them may be it, with a damaged ID. A chunk that must be there, such as a SoundFont's
 /// title, is emptied.
 ///
 /// The methods of `Tree` (`insert`, `replace`, `remove`, `move_to`, `put`, `update`) are the layer below. They edit a
@@ -560,7 +578,6 @@ pub mod extending {}
 /// | `slack` | warning | A list ends in bytes too few to be a chunk. | Run `riffkit repair`. |
 /// | `zero-run` | warning | Zeros stand where a chunk should. | Run `riffkit repair` to make them `JUNK`. |
 /// | `stray-bytes` | error | Bytes that are no chunk stand where one should. | Run `riffkit repair` to make them `JUNK`. |
-/// | `leftovers` | warning | Bytes that are no chunk end a list of metadata whose size is true, so readers skip them. | Run `riffkit repair` to make them `JUNK`. |
 /// | `bad-id` | warning | A chunk ID or list type is not one to four printable characters padded with blanks. | Run `riffkit repair` to make an unprintable one `JUNK`. |
 /// | `list-spelling` | warning | `LIST` is spelled `list`. | Run `riffkit repair`. |
 /// | `list-too-short` | warning | A list has no room for its type. | Run `riffkit repair`. |
@@ -578,6 +595,7 @@ pub mod extending {}
 /// | `kept` | warning | Stripping had to keep something that may be private. | Look at it with `riffkit dump` before you share the file. |
 /// | `schema-mismatch` | error | The file does not follow the schema. | Correct the file or the schema. |
 /// | `schema-rule` | error | A value breaks one of the schema's rules. | Correct the value or the rule. |
+/// | `leftovers` | warning | Bytes that are no chunk end a list of metadata whose size is true, so readers skip them. | Run `riffkit repair` to make them `JUNK`. |
 /// | `text-unterminated` | warning | An `INFO` value has no NUL at its end. | Run `riffkit repair`. |
 /// | `bad-date` | warning | A date or time in `INFO` or `bext` is malformed. | Set it with `riffkit tag set`. |
 /// | `format-invalid` | error | `fmt ` is cut short, or gives no usable channels, rate, sample size or block. | Put a right `fmt ` with `riffkit chunk put`. |
@@ -769,7 +787,8 @@ pub mod findings {}
 /// **Check** compares the indexes, and the counts in `avih`, `dmlh` and `strh`, with the packets. A length may count
 /// dropped pictures or leave them out, and sound that is counted in samples may be off by less than one packet.
 ///
-/// **Repair** corrects those counts and rebuilds `idx1`, and the OpenDML indexes of a film that has any or goes on in `AVIX`
+/// **Repair** makes a new `movi` around packets that have lost its header, and takes a packet's size from `idx1` where its own is too
+/// small. It corrects those counts and rebuilds `idx1`, and the OpenDML indexes of a film that has any or goes on in `AVIX`
 /// forms. Packets behind a stale size move into `movi`. A cut-off last packet stays, as players show what there is of it.
 /// The old index's flags, dropped pictures and repeated pictures are kept. For a packet with no row:
 ///
@@ -799,7 +818,7 @@ pub mod findings {}
 /// - Removing or stripping `ICCP` may change the colours, as the picture is then shown as sRGB.
 ///
 /// `check` finds what libwebp's decoder, demuxer, `webpinfo` or `webpmux` refuse in the container and the pictures' headers.
-/// `repair` corrects flags, sizes and order. A chunk that decoders pass over, such as `ANIM` in a still picture or a second
+/// `repair` corrects flags, sizes and order, and gives a picture any stray bytes directly behind it. A chunk that decoders pass over, such as `ANIM` in a still picture or a second
 /// `VP8 `, becomes `JUNK`. It leaves a frame outside the canvas, a file with both a picture and frames, repeated metadata,
 /// and `ALPH` behind a still picture, which would change the pixels if it moved.
 ///
@@ -838,7 +857,7 @@ pub mod findings {}
 /// ## Long tables
 ///
 /// A row takes many times its size once it is a marker, a finding or a list of named fields. So tables are held to the `rows`
-/// limit, 262,144 by default, before they are read.
+/// limit, 262,144 by default, before they are read. `--max-rows` and `Limits::rows` change it.
 ///
 /// | Table | Counts against the limit | Past it |
 /// |---|---|---|
@@ -847,10 +866,12 @@ pub mod findings {}
 /// | An AVI form's indexes | The rows beyond two for each chunk | `check`, `repair` and edits refuse the file. |
 /// | DLS `ptbl` | The rows beyond one for each wave | The same |
 /// | A marker list in any format | Its markers, against the default | It is not imported. |
-/// | Any table in `dump` and `Node::fields` | Its rows, against the default | Only their number is given, as `Value::Omitted`. `diff` compares the bytes. |
+/// | Any table in `Node::fields` | The rows beyond two for each chunk of the file | It is a `Limit` error. |
+/// | Any table in `diff` | Its rows | The bytes are compared. |
 ///
-/// `verify` and a chunk's struct have no limit on rows, and need a few times the chunk's size. If memory runs out, decoding is a
-/// `Limit` error, and `verify` counts the chunk as opaque. Of the faults in WAVE's tables, `check` lists 1,000 of each code and counts the rest.
+/// `dump`, `verify` and a chunk's struct have no limit on rows, and need a few times the chunk's size. If memory runs out,
+/// decoding is a `Limit` error, and `verify` counts the chunk as opaque. `Node::fields` holds some 300 bytes for each row of an
+/// index, so read a long film's as its struct. Of the faults in WAVE's tables, `check` lists 1,000 of each code and counts the rest.
 ///
 /// ## Sources
 ///

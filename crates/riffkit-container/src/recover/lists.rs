@@ -130,7 +130,7 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
     fn is_next_form(&mut self, header: Header, list: &List) -> bool {
         let is_outgrown = list.soft < self.len
             && !self.is_form_or_tag(list.soft)
-            && (header.end() > list.soft || header.is_unfilled());
+            && (header.end() > list.soft || header.is_unfilled() || self.evidence_after(header, list) <= 0);
         let next = self.list_type(header);
         (list.soft != list.declared_end || is_outgrown) && self.description.continues(list.scope.form, next)
     }

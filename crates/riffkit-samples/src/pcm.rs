@@ -4,6 +4,7 @@ pub(crate) mod bytes;
 mod g711;
 mod narrow;
 mod reorder;
+mod slot;
 #[cfg(test)]
 mod tests;
 mod wide;
@@ -125,6 +126,7 @@ impl Pcm {
             Packing::F32 => self.decode_floats::<f32, S>(level, bytes, out),
             Packing::F64 => self.decode_floats::<f64, S>(level, bytes, out),
             Packing::I16 if order == ByteOrder::Little => narrow::decode_16(level, bytes, out),
+            Packing::I24 if order == ByteOrder::Little => narrow::decode_24(level, bytes, out),
             Packing::MuLaw => g711::decode(level, Law::Mu, bytes, out),
             Packing::ALaw => g711::decode(level, Law::A, bytes, out),
             _ => match Layout::of(packing, order) {
@@ -134,6 +136,7 @@ impl Pcm {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn encode_typed<S: Scale>(self, level: Level, samples: &[S], out: &mut [u8]) {
         let Self { packing, order, spare_bits } = self;
         if packing == S::PACKING && spare_bits == 0 {
@@ -154,12 +157,18 @@ impl Pcm {
         }
     }
 
-    fn decode_floats<F: Scale, S: Sample>(self, level: Level, bytes: &[u8], out: &mut [S]) {
+    fn decode_floats<F: Scale, S: Scale>(self, level: Level, bytes: &[u8], out: &mut [S]) {
         let mut stage = [F::default(); STAGE];
         for (bytes, out) in bytes.chunks(size_of_val(&stage)).zip(out.chunks_mut(STAGE)) {
             let floats = &mut stage[..out.len()];
             reorder::copy(level, size_of::<F>(), self.order, bytes, cast_slice_mut(floats));
-            convert_at(level, floats, out);
+            // Going straight to the integer kernel keeps the other encoders out of a program that only reads.
+            if const { S::IS_FLOAT } {
+                convert_at(level, floats, out);
+            } else {
+                let layout = const { Layout::of(S::PACKING, ByteOrder::NATIVE) }.expect("an integer type");
+                narrow::encode(level, layout, 8 * size_of::<S>() as u32, floats, cast_slice_mut(out));
+            }
         }
     }
 

@@ -1,7 +1,8 @@
 //! The sample types.
 //!
 //! Each type has functions of its own that are not generic. So the kernels are compiled once, in this crate, and a
-//! program links only those of the types that it uses.
+//! program links only those of the types that it uses. Without `simd` the encoders are left for the program to
+//! compile, so that one that only reads does not wait for them.
 
 use core::fmt::Debug;
 
@@ -66,7 +67,8 @@ macro_rules! impl_sample {
                 $decode(pcm, level, bytes, out);
             }
 
-            #[inline(never)]
+            #[cfg_attr(feature = "simd", inline(never))]
+            #[cfg_attr(not(feature = "simd"), inline)]
             fn encode_slice(pcm: Pcm, level: Level, samples: &[Self], out: &mut [u8]) {
                 $encode(pcm, level, samples, out);
             }

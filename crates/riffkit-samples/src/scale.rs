@@ -4,6 +4,7 @@
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use crate::Sample;
+use crate::convert::map;
 
 /// Samples per step of a PCM kernel.
 #[cfg(feature = "simd")]
@@ -19,6 +20,11 @@ pub(crate) trait Scale: Sample {
     #[inline(always)]
     fn from_i16(value: i16) -> Self {
         Self::from_i32(i32::from(value) << 16)
+    }
+
+    #[inline(always)]
+    fn quantize_slice(samples: &[Self], bits: u32, out: &mut [i32]) {
+        map(samples, out, |sample| sample.quantize_i32(bits));
     }
 
     #[cfg(feature = "simd")]
@@ -118,10 +124,25 @@ fn round_i64(value: i64, bits: u32) -> i64 {
     value.saturating_add(!kept - (!kept >> 1)) & kept
 }
 
+/// Rounds to fewer bits than the float's mantissa has.
+macro_rules! quantize_float {
+    ($float:ty, $value:expr, $bits:expr) => {{
+        // Adding this leaves the rounded integer in the low bits. Unlike `as`, it vectorises.
+        const ROUNDER: $float = 1.5 * power_of_two(<$float>::MANTISSA_DIGITS as i32 - 1) as $float;
+        let full = power_of_two($bits as i32 - 1) as $float;
+        let scaled = if $value.is_nan() { 0.0 } else { $value * full };
+        let scaled = if scaled > -full { scaled } else { -full };
+        let scaled = if scaled < full - 1.0 { scaled } else { full - 1.0 };
+        ((scaled + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32) << (32 - $bits)
+    }};
+}
+
 impl Scale for f32 {
     #[inline(always)]
     fn from_i16(value: i16) -> Self {
-        f32::from(value) * power_of_two(-15) as f32
+        // From 256 to 512 a float's last bit is worth 2^-15, so the value can be put straight into its mantissa.
+        const SILENCE: f32 = 257.0;
+        f32::from_bits(SILENCE.to_bits() ^ u32::from(value as u16)) - SILENCE
     }
 
     #[inline(always)]
@@ -142,6 +163,15 @@ impl Scale for f32 {
     #[inline(always)]
     fn quantize_i64(self, bits: u32) -> i64 {
         f64::from(self).quantize_i64(bits)
+    }
+
+    #[inline(always)]
+    fn quantize_slice(samples: &[Self], bits: u32, out: &mut [i32]) {
+        if bits >= Self::MANTISSA_DIGITS {
+            return map(samples, out, |sample| sample.quantize_i32(bits));
+        }
+        // Few enough bits can be rounded without `f64`, twice as many at a time.
+        map(samples, out, |sample| quantize_float!(f32, sample, bits));
     }
 
     #[cfg(feature = "simd")]
@@ -173,13 +203,7 @@ impl Scale for f64 {
 
     #[inline(always)]
     fn quantize_i32(self, bits: u32) -> i32 {
-        // Adding this leaves the rounded integer in the low bits. Unlike `as`, it vectorises.
-        const ROUNDER: f64 = 1.5 * power_of_two(52);
-        let full = power_of_two(bits as i32 - 1);
-        let scaled = if self.is_nan() { 0.0 } else { self * full };
-        let scaled = if scaled > -full { scaled } else { -full };
-        let scaled = if scaled < full - 1.0 { scaled } else { full - 1.0 };
-        ((scaled + ROUNDER).to_bits() as i32) << (32 - bits)
+        quantize_float!(f64, self, bits)
     }
 
     #[inline(always)]

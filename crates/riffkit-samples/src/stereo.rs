@@ -13,7 +13,12 @@ pub fn split_stereo<S: Sample>(frames: &[S], left: &mut [S], right: &mut [S]) {
         left.len() == right.len() && frames.len() == 2 * left.len(),
         "each side must hold half of the samples"
     );
-    vectorised!(Level::best(), split(frames.as_chunks().0, left, right));
+    if const { size_of::<S>() < 4 } {
+        vectorised!(Level::best(), split(frames.as_chunks().0, left, right));
+    } else {
+        // Baseline vectors need one shuffle for each store. AVX2 needs two, and can be slower.
+        split(frames.as_chunks().0, left, right);
+    }
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! ADPCM against blocks worked out from the definitions, and the encoders' quality.
 
 use pretty_assertions::assert_eq;
-use riffkit_samples::Adpcm;
+use riffkit_samples::{Adpcm, Sample, convert};
 
 fn decode(adpcm: &Adpcm, channels: usize, bytes: &[u8]) -> Vec<i16> {
     let mut out = vec![0; adpcm.frames_in(bytes.len() as u64) as usize * channels];
@@ -183,4 +183,21 @@ fn ms_keeps_the_first_256_predictors() {
     let coefficients: Vec<_> = (0..300).map(|index| [index, 0]).collect();
     let adpcm = Adpcm::ms(1, 8, &coefficients).unwrap();
     assert_eq!(decode(&adpcm, 1, &[255, 16, 0, 0, 1, 0, 0, 0x00]), [0, 256, 255, 254]);
+}
+
+#[test]
+fn the_8_bit_types_decode_as_i16_converts() {
+    fn check<S: Sample>(adpcm: &Adpcm, bytes: &[u8]) {
+        let linear = decode(adpcm, 2, bytes);
+        let (mut actual, mut expected) = (vec![S::default(); linear.len()], vec![S::default(); linear.len()]);
+        adpcm.decode(bytes, &mut actual);
+        convert(&linear, &mut expected);
+        assert_eq!(actual, expected);
+    }
+    let mut rng = fastrand::Rng::with_seed(2);
+    let bytes: Vec<u8> = (0..1000).map(|_| rng.u8(..)).collect();
+    for adpcm in both(2, 64) {
+        check::<i8>(&adpcm, &bytes);
+        check::<u8>(&adpcm, &bytes);
+    }
 }

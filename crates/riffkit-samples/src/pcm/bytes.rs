@@ -3,13 +3,14 @@
 use bytemuck::cast_slice_mut;
 
 use super::STAGE;
+use super::narrow::{self, Layout};
 use crate::convert::map;
 use crate::level::Level;
 use crate::sample::Sealed;
 use crate::scale::Scale;
 use crate::{ByteOrder, Packing, Pcm};
 
-const UNSIGNED: Pcm = Pcm::new(Packing::U8, ByteOrder::NATIVE);
+const UNSIGNED: &Layout = Layout::of(Packing::U8, ByteOrder::NATIVE).unwrap();
 
 pub(crate) fn decode_unsigned(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [u8]) {
     match pcm.packing {
@@ -20,12 +21,12 @@ pub(crate) fn decode_unsigned(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [u
     }
 }
 
-fn decode_through<S: Sealed>(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [u8]) {
+fn decode_through<S: Scale>(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [u8]) {
     let mut stage = [S::SILENCE; STAGE];
     for (bytes, out) in bytes.chunks(STAGE * pcm.packing.width()).zip(out.chunks_mut(STAGE)) {
         let wide = &mut stage[..out.len()];
         S::decode_slice(pcm, level, bytes, wide);
-        S::encode_slice(UNSIGNED, level, wide, out);
+        narrow::encode(level, UNSIGNED, 8, wide, out);
     }
 }
 
@@ -48,10 +49,12 @@ pub(crate) fn flip_signs(bytes: &mut [u8]) {
     bytes.iter_mut().for_each(|byte| *byte ^= 0x80);
 }
 
+#[inline]
 pub(crate) fn encode_unsigned(pcm: Pcm, level: Level, samples: &[u8], out: &mut [u8]) {
     encode_widened(pcm, level, samples, out, |sample| (i16::from(sample) - 128) << 8);
 }
 
+#[inline]
 pub(crate) fn encode_signed(pcm: Pcm, level: Level, samples: &[i8], out: &mut [u8]) {
     encode_widened(pcm, level, samples, out, |sample| i16::from(sample) << 8);
 }

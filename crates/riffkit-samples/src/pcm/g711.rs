@@ -1,7 +1,7 @@
 //! G.711 mu-law and A-law.
 //!
 //! A code is a tiny float: a sign, 3 bits of exponent and 4 of mantissa. Moving those into or out of
-//! an `f32` does the work of a table, and unlike a table it vectorises.
+//! an `f32` does the work of a table, and unlike a table it vectorises. Only scalar decoding uses one.
 
 #[cfg(feature = "simd")]
 mod lanes;

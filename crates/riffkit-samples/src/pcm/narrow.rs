@@ -2,6 +2,7 @@
 
 #[cfg(feature = "simd")]
 mod lanes;
+mod scalar;
 
 use crate::ByteOrder::{Big, Little};
 use crate::convert::map;
@@ -13,8 +14,8 @@ use crate::{ByteOrder, Packing};
 pub(super) struct Layout {
     width: usize,
     order: ByteOrder,
-    /// The bits of a full-scale value that the slot supplies.
-    mask: i32,
+    /// Bits of the slot above the sample.
+    padding: u32,
     /// Toggled to turn an unsigned value into a signed one and back.
     sign_flip: i32,
     #[cfg(feature = "simd")]
@@ -22,7 +23,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn of(packing: Packing, order: ByteOrder) -> Option<&'static Self> {
+    pub(super) const fn of(packing: Packing, order: ByteOrder) -> Option<&'static Self> {
         macro_rules! layouts {
             ($($name:ident),*) => {
                 match packing {
@@ -34,52 +35,30 @@ impl Layout {
             };
         }
         let [little, big] = layouts!(U8, I16, I24, I24Low, I32);
-        Some(if order == Little { little } else { big })
+        Some(if matches!(order, Little) { little } else { big })
     }
 
     const fn new(packing: Packing, order: ByteOrder) -> Self {
         let width = packing.width();
-        let bits = packing.integer_bits().unwrap();
+        let padding = 8 * width as u32 - packing.integer_bits().unwrap();
         let sign_flip = if matches!(packing, Packing::U8) { i32::MIN } else { 0 };
         Self {
             width,
             order,
-            mask: -1 << (32 - bits),
+            padding,
             sign_flip,
             #[cfg(feature = "simd")]
-            shuffles: lanes::Shuffles::new(width, width - bits as usize / 8, order),
-        }
-    }
-
-    #[inline(always)]
-    fn read(&self, slot: &[u8]) -> i32 {
-        let push = |value: i32, &byte: &u8| value << 8 | i32::from(byte);
-        let value = match self.order {
-            Little => slot.iter().rev().fold(0, push),
-            Big => slot.iter().fold(0, push),
-        };
-        (value << self.mask.trailing_zeros()) ^ self.sign_flip
-    }
-
-    #[inline(always)]
-    fn write(&self, value: i32, slot: &mut [u8]) {
-        let mut value = (value ^ self.sign_flip) >> self.mask.trailing_zeros();
-        let pop = |byte: &mut u8| {
-            *byte = value as u8;
-            value >>= 8;
-        };
-        match self.order {
-            Little => slot.iter_mut().for_each(pop),
-            Big => slot.iter_mut().rev().for_each(pop),
+            shuffles: lanes::Shuffles::new(width, padding as usize / 8, order),
         }
     }
 }
 
+/// The most common packing that needs a shuffle. Its kernels are compiled with the layout known.
+const LITTLE_24: Layout = Layout::new(Packing::I24, Little);
+
 pub(super) fn decode<S: Scale>(level: Level, layout: &Layout, bytes: &[u8], out: &mut [S]) {
     let done = by_level!(level, Scalar => 0, Vector(simd) => lanes::decode(simd, layout, bytes, out));
-    for (slot, out) in bytes[done * layout.width..].chunks(layout.width).zip(&mut out[done..]) {
-        *out = S::from_i32(layout.read(slot));
-    }
+    scalar::decode(layout, &bytes[done * layout.width..], &mut out[done..]);
 }
 
 /// The most common packing needs no shuffle.
@@ -95,9 +74,12 @@ pub(super) fn decode_16<S: Scale>(level: Level, bytes: &[u8], out: &mut [S]) {
     );
 }
 
+pub(super) fn decode_24<S: Scale>(level: Level, bytes: &[u8], out: &mut [S]) {
+    let done = by_level!(level, Scalar => scalar::decode_24(bytes, out), Vector(simd) => lanes::decode_24(simd, bytes, out));
+    scalar::decode(&LITTLE_24, &bytes[3 * done..], &mut out[done..]);
+}
+
 pub(super) fn encode<S: Scale>(level: Level, layout: &Layout, bits: u32, samples: &[S], out: &mut [u8]) {
     let done = by_level!(level, Scalar => 0, Vector(simd) => lanes::encode(simd, layout, bits, samples, out));
-    for (slot, sample) in out[done * layout.width..].chunks_mut(layout.width).zip(&samples[done..]) {
-        layout.write(sample.quantize_i32(bits), slot);
-    }
+    scalar::encode(layout, bits, &samples[done..], &mut out[done * layout.width..]);
 }

@@ -1,45 +1,45 @@
 //! Integer slots of 5 to 8 bytes, which are too rare to earn vector kernels.
+//!
+//! Samples pass through `i64`, so that the loop for each width is compiled once for all sample types.
 
+use super::STAGE;
+use super::slot::{read_i64, write_i64};
 use crate::ByteOrder;
 use crate::convert::map;
 use crate::scale::Scale;
 
 pub(super) fn decode<S: Scale>(width: usize, order: ByteOrder, bytes: &[u8], out: &mut [S]) {
-    match width {
-        5 => decode_slots::<5, S>(order, bytes, out),
-        6 => decode_slots::<6, S>(order, bytes, out),
-        7 => decode_slots::<7, S>(order, bytes, out),
-        _ => decode_slots::<8, S>(order, bytes, out),
+    let mut stage = [0; STAGE];
+    for (bytes, out) in bytes.chunks(STAGE * width).zip(out.chunks_mut(STAGE)) {
+        unpack(width, order, bytes, &mut stage);
+        map(&stage, out, S::from_i64);
     }
 }
 
 pub(super) fn encode<S: Scale>(width: usize, order: ByteOrder, bits: u32, samples: &[S], out: &mut [u8]) {
-    match width {
-        5 => encode_slots::<5, S>(order, bits, samples, out),
-        6 => encode_slots::<6, S>(order, bits, samples, out),
-        7 => encode_slots::<7, S>(order, bits, samples, out),
-        _ => encode_slots::<8, S>(order, bits, samples, out),
+    let mut stage = [0; STAGE];
+    for (samples, out) in samples.chunks(STAGE).zip(out.chunks_mut(STAGE * width)) {
+        map(samples, &mut stage, |sample| sample.quantize_i64(bits));
+        pack(width, order, &stage, out);
     }
 }
 
-fn decode_slots<const WIDTH: usize, S: Scale>(order: ByteOrder, bytes: &[u8], out: &mut [S]) {
-    map(bytes.as_chunks::<WIDTH>().0, out, |slot| {
-        let mut padded = [0; 8];
-        padded[..WIDTH].copy_from_slice(&slot);
-        S::from_i64(match order {
-            ByteOrder::Little => i64::from_le_bytes(padded) << (64 - 8 * WIDTH),
-            ByteOrder::Big => i64::from_be_bytes(padded),
-        })
-    });
+#[inline(never)]
+fn unpack(width: usize, order: ByteOrder, bytes: &[u8], values: &mut [i64]) {
+    match width {
+        5 => map(bytes.as_chunks::<5>().0, values, |slot| read_i64(order, slot)),
+        6 => map(bytes.as_chunks::<6>().0, values, |slot| read_i64(order, slot)),
+        7 => map(bytes.as_chunks::<7>().0, values, |slot| read_i64(order, slot)),
+        _ => map(bytes.as_chunks::<8>().0, values, |slot| read_i64(order, slot)),
+    }
 }
 
-fn encode_slots<const WIDTH: usize, S: Scale>(order: ByteOrder, bits: u32, samples: &[S], out: &mut [u8]) {
-    map(samples, out.as_chunks_mut::<WIDTH>().0, |sample| {
-        let value = sample.quantize_i64(bits);
-        let padded = match order {
-            ByteOrder::Little => (value >> (64 - 8 * WIDTH)).to_le_bytes(),
-            ByteOrder::Big => value.to_be_bytes(),
-        };
-        core::array::from_fn(|byte| padded[byte])
-    });
+#[inline(never)]
+fn pack(width: usize, order: ByteOrder, values: &[i64], bytes: &mut [u8]) {
+    match width {
+        5 => map(values, bytes.as_chunks_mut::<5>().0, |value| write_i64(order, value)),
+        6 => map(values, bytes.as_chunks_mut::<6>().0, |value| write_i64(order, value)),
+        7 => map(values, bytes.as_chunks_mut::<7>().0, |value| write_i64(order, value)),
+        _ => map(values, bytes.as_chunks_mut::<8>().0, |value| write_i64(order, value)),
+    }
 }

@@ -2,6 +2,7 @@
 
 use super::{A_INVERTED, Law, MU_BIAS};
 use crate::convert::map;
+use crate::pcm::STAGE;
 use crate::scale::Scale;
 
 static LINEAR: [[i16; 256]; 2] = {
@@ -28,6 +29,15 @@ const fn expand(law: Law, code: i32) -> i16 {
 }
 
 pub(super) fn decode<S: Scale>(law: Law, codes: &[u8], out: &mut [S]) {
-    let table = &LINEAR[law as usize];
-    map(codes, out, |code| S::from_i16(table[usize::from(code)]));
+    // Looking up does not vectorise, so it is kept apart from converting, which does.
+    let mut stage = [0; STAGE];
+    for (codes, out) in codes.chunks(STAGE).zip(out.chunks_mut(STAGE)) {
+        look_up(&LINEAR[law as usize], codes, &mut stage);
+        map(&stage, out, S::from_i16);
+    }
+}
+
+#[inline(never)]
+fn look_up(table: &[i16; 256], codes: &[u8], out: &mut [i16]) {
+    map(codes, out, |code| table[usize::from(code)]);
 }

@@ -3,9 +3,9 @@
 //! A byte shuffle moves slots to and from 32-bit lanes. Its pattern is data, so one kernel serves
 //! every width and both byte orders.
 
-use fearless_simd::{Level, dispatch, i32x16, prelude::*, u8x16, u8x64};
+use fearless_simd::{Level, dispatch, i32x16, prelude::*, u8x16, u8x32, u8x64};
 
-use super::Layout;
+use super::{LITTLE_24, Layout};
 use crate::ByteOrder::{self, Big, Little};
 use crate::scale::{LANES, Scale};
 
@@ -14,8 +14,8 @@ const QUAD: usize = 16;
 
 /// How four slots move to and from four lanes.
 pub(super) struct Shuffles {
-    /// Bits of the slot above the sample.
-    padding: u32,
+    /// The bits of a full-scale value that the slot supplies.
+    mask: i32,
     /// For each byte of four lanes, the stored byte that fills it.
     unpack: [u8; QUAD],
     /// For each byte of four slots, the lane byte that fills it.
@@ -43,7 +43,7 @@ impl Shuffles {
             }
             byte += 1;
         }
-        Self { padding: 8 * padding_bytes as u32, unpack, pack }
+        Self { mask: -1 << (8 * (4 + padding_bytes - width)), unpack, pack }
     }
 }
 
@@ -60,9 +60,41 @@ pub(super) fn decode<S: Scale>(level: Level, layout: &Layout, bytes: &[u8], out:
     dispatch!(level, simd => decode_vectors(simd, layout, bytes, out))
 }
 
+/// The same for one layout, whose mask folds into the shuffle.
+pub(super) fn decode_24<S: Scale>(level: Level, bytes: &[u8], out: &mut [S]) -> usize {
+    dispatch!(level, simd => decode_24_vectors(simd, bytes, out))
+}
+
+#[inline(always)]
+fn decode_24_vectors<V: Simd, S: Scale>(simd: V, bytes: &[u8], out: &mut [S]) -> usize {
+    const STRIDE: usize = 4 * LITTLE_24.width;
+    /// A load that starts this early has four slots in each of its two quads, and needs no combining.
+    const LEAD: usize = QUAD - STRIDE;
+
+    let has_two_quads = size_of::<V::u8s>() == 2 * QUAD;
+    let first = if has_two_quads { out.len().min(LANES) } else { out.len() };
+    let mut done = decode_vectors(simd, &LITTLE_24, bytes, &mut out[..first]);
+    if !has_two_quads || done == 0 {
+        return done;
+    }
+    let quad: u8x16<V> = LITTLE_24.shuffles.unpack.simd_into(simd);
+    let pair = (quad + LEAD as u8).combine(quad);
+    let mut bytes = &bytes[4 * STRIDE - LEAD..];
+    for out in out[LANES..].as_chunks_mut::<LANES>().0 {
+        let Some(window) = bytes.first_chunk::<{ 2 * STRIDE + 2 * QUAD }>() else { break };
+        let (low, high) =
+            (u8x32::from_slice(simd, &window[..2 * QUAD]), u8x32::from_slice(simd, &window[2 * STRIDE..]));
+        let values: i32x16<V> = low.combine(high).swizzle_dyn_within_blocks(pair.combine(pair)).bitcast();
+        S::store_lanes(values & LITTLE_24.shuffles.mask, out);
+        bytes = &bytes[4 * STRIDE..];
+        done += LANES;
+    }
+    done
+}
+
 #[inline(always)]
 fn decode_vectors<V: Simd, S: Scale>(simd: V, layout: &Layout, mut bytes: &[u8], out: &mut [S]) -> usize {
-    let &Layout { mask, sign_flip, .. } = layout;
+    let &Layout { shuffles: Shuffles { mask, .. }, sign_flip, .. } = layout;
     let stride = 4 * layout.bounded_width();
     let pattern = u8x64::block_splat(layout.shuffles.unpack.simd_into(simd));
     let whole_pattern = pattern + u8x64::from_fn(simd, |byte| (byte / QUAD * stride) as u8);
@@ -113,7 +145,7 @@ fn encode_vectors<V: Simd, S: Scale>(
     samples: &[S],
     mut out: &mut [u8],
 ) -> usize {
-    let &Layout { shuffles: Shuffles { padding, .. }, sign_flip, .. } = layout;
+    let &Layout { padding, sign_flip, .. } = layout;
     let stride = 4 * layout.bounded_width();
     let pattern = u8x64::block_splat(layout.shuffles.pack.simd_into(simd));
     let mut done = 0;

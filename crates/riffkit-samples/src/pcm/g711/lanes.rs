@@ -46,8 +46,8 @@ fn expand<V: Simd>(simd: V, law: Law, codes: &[u8; LANES]) -> f32x16<V> {
         Law::Mu => {
             // Subtracting inverts the payload and places it, in one step.
             let midpoint = i32x16::splat(simd, i32::MIN + PAYLOAD + FIRST_MIDPOINT) - codes;
-            // The bits that all midpoints share, with the sign, are the bias over a power of two.
-            const SHARED: i32 = FIRST_MIDPOINT & (FIRST_MIDPOINT + PAYLOAD);
+            // All midpoints have the bits that the first two segments share: the bias over a power of two.
+            const SHARED: i32 = FIRST_MIDPOINT & (FIRST_MIDPOINT + (16 << MANTISSA_SHIFT));
             const FACTOR: f32 = -MU_BIAS as f32 * UNIT / f32::from_bits(SHARED as u32);
             let bias: f32x16<V> = (midpoint & (i32::MIN | SHARED)).bitcast();
             // Exact, fused or not. Subtracting last makes both zeros positive.

@@ -40,24 +40,15 @@ fn expand<V: Simd>(simd: V, law: Law, codes: &[u8; LANES]) -> f32x16<V> {
     let mut widened = [0; LANES];
     map(codes, &mut widened, |code| i32::from(code as i8));
     let codes = i32x16::load_array(simd, widened) << MANTISSA_SHIFT;
-    let codes = codes & (i32::MIN | PAYLOAD);
     // Both laws store a positive sign as 1.
+    let inverted = i32::MIN | if matches!(law, Law::Mu) { PAYLOAD } else { A_INVERTED << MANTISSA_SHIFT };
+    let midpoint: f32x16<V> = (((codes & (i32::MIN | PAYLOAD)) ^ inverted) + FIRST_MIDPOINT).bitcast();
     match law {
+        // Subtracting last makes both zeros positive.
         Law::Mu => {
-            // Subtracting inverts the payload and places it, in one step.
-            let midpoint = i32x16::splat(simd, i32::MIN + PAYLOAD + FIRST_MIDPOINT) - codes;
-            // All midpoints have the bits that the first two segments share: the bias over a power of two.
-            const SHARED: i32 = FIRST_MIDPOINT & (FIRST_MIDPOINT + (16 << MANTISSA_SHIFT));
-            const FACTOR: f32 = -MU_BIAS as f32 * UNIT / f32::from_bits(SHARED as u32);
-            let bias: f32x16<V> = (midpoint & (i32::MIN | SHARED)).bitcast();
-            // Exact, fused or not. Subtracting last makes both zeros positive.
-            bias.mul_add(FACTOR, midpoint.bitcast::<f32x16<V>>())
+            midpoint - ((codes & i32::MIN) ^ (-MU_BIAS as f32 * UNIT).to_bits() as i32).bitcast::<f32x16<V>>()
         }
         // A-law's first segment starts at zero and has the second's spacing.
-        Law::A => {
-            let midpoint: f32x16<V> =
-                ((codes ^ (i32::MIN | A_INVERTED << MANTISSA_SHIFT)) + FIRST_MIDPOINT).bitcast();
-            midpoint.abs().min((midpoint.abs() - FIRST_SEGMENT * UNIT) * 2.0).copysign(midpoint)
-        }
+        Law::A => midpoint.abs().min((midpoint.abs() - FIRST_SEGMENT * UNIT) * 2.0).copysign(midpoint),
     }
 }

@@ -175,6 +175,7 @@ impl Adpcm {
     ///
     /// If `samples` ends partway through a frame.
     #[cfg(feature = "std")]
+    #[inline]
     pub fn encode(&self, samples: &[i16], out: &mut Vec<u8>) {
         self.check_frames(samples);
         let start = out.len();
@@ -190,6 +191,7 @@ impl Adpcm {
     /// # Panics
     ///
     /// If `samples` ends partway through a frame, or `out` is shorter than [`encoded_len`](Self::encoded_len).
+    #[inline]
     pub fn encode_into(&self, samples: &[i16], out: &mut [u8]) -> usize {
         self.check_frames(samples);
         let out = out.get_mut(..self.encoded_len(samples.len())).expect("the output must hold the blocks");
@@ -203,6 +205,7 @@ impl Adpcm {
     }
 
     /// Fills `out`, which starts as zeros.
+    #[inline]
     fn encode_at(&self, level: Level, samples: &[i16], out: &mut [u8]) {
         by_level!(
             level,

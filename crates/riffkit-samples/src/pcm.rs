@@ -117,6 +117,7 @@ impl Pcm {
         );
     }
 
+    #[inline(never)]
     pub(crate) fn decode_typed<S: Scale>(self, level: Level, bytes: &[u8], out: &mut [S]) {
         let Self { packing, order, .. } = self;
         if packing == S::PACKING {

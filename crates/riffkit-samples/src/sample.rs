@@ -1,8 +1,8 @@
 //! The sample types.
 //!
 //! Each type has functions of its own that are not generic. So the kernels are compiled once, in this crate, and a
-//! program links only those of the types that it uses. Without `simd` the encoders are left for the program to
-//! compile, so that one that only reads does not wait for them.
+//! program links only those of the types that it uses. Without `simd`, the encoders and the decoders of the
+//! rarer types are `#[inline]`, so that only a program that uses them compiles them.
 
 use core::fmt::Debug;
 
@@ -54,7 +54,7 @@ pub trait Sealed: Pod {
 }
 
 macro_rules! impl_sample {
-    ($($index:literal $type:ty: $packing:ident, $silence:literal, $decode:path, $encode:path, $from_linear:path, $kind:ident;)*) => {$(
+    ($($index:literal $type:ty: $packing:ident, $silence:literal, $decode:path, $encode:path, $from_linear:path, $kind:ident, $inlining:meta;)*) => {$(
         impl Sample for $type {}
 
         impl Sealed for $type {
@@ -62,7 +62,8 @@ macro_rules! impl_sample {
             const PACKING: Packing = Packing::$packing;
             const SILENCE: Self = $silence;
 
-            #[inline(never)]
+            #[cfg_attr(feature = "simd", inline(never))]
+            #[cfg_attr(not(feature = "simd"), $inlining)]
             fn decode_slice(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [Self]) {
                 $decode(pcm, level, bytes, out);
             }
@@ -100,10 +101,10 @@ macro_rules! impl_sample {
 }
 
 impl_sample! {
-    0 i16: I16, 0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, integer;
-    1 i32: I32, 0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, integer;
-    2 f32: F32, 0.0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, float;
-    3 f64: F64, 0.0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, float;
-    4 i8: U8, 0, bytes::decode_signed, bytes::encode_signed, bytes::narrow_signed, integer;
-    5 u8: U8, 128, bytes::decode_unsigned, bytes::encode_unsigned, bytes::narrow_unsigned, integer;
+    0 i16: I16, 0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, integer, inline(never);
+    1 i32: I32, 0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, integer, inline(never);
+    2 f32: F32, 0.0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, float, inline(never);
+    3 f64: F64, 0.0, Pcm::decode_typed, Pcm::encode_typed, Scale::from_i16, float, inline;
+    4 i8: U8, 0, bytes::decode_signed, bytes::encode_signed, bytes::narrow_signed, integer, inline;
+    5 u8: U8, 128, bytes::decode_unsigned, bytes::encode_unsigned, bytes::narrow_unsigned, integer, inline;
 }

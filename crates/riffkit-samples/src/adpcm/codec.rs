@@ -33,8 +33,9 @@ pub(super) trait Codec {
     /// Reads the stream's header. The first `HEADER_FRAMES` of the samples are those that it holds.
     fn start(&self, stream: Stream<'_>) -> (Self::State, [i16; 2]);
 
-    /// The stream's code at `position`, in the low four bits.
-    fn code_at(stream: Stream<'_>, position: usize) -> u8;
+    /// The stream's code at `position`, in the low four bits. Positions come in order from 0, so `ahead` can
+    /// keep codes for the next calls.
+    fn next_code(stream: Stream<'_>, position: usize, ahead: &mut u32) -> u8;
 
     fn decode(state: &mut Self::State, code: u8) -> i16;
 
@@ -45,12 +46,13 @@ pub(super) trait Codec {
         for (&sample, frame) in header[..Self::HEADER_FRAMES].iter().skip(first).zip(&mut frames) {
             frame[stream.channel] = S::from_linear(sample);
         }
-        let skipped = first.saturating_sub(Self::HEADER_FRAMES);
+        let (skipped, mut ahead) = (first.saturating_sub(Self::HEADER_FRAMES), 0);
         for position in 0..skipped {
-            Self::decode(&mut state, Self::code_at(stream, position));
+            Self::decode(&mut state, Self::next_code(stream, position, &mut ahead));
         }
         for (position, frame) in (skipped..).zip(frames) {
-            frame[stream.channel] = S::from_linear(Self::decode(&mut state, Self::code_at(stream, position)));
+            frame[stream.channel] =
+                S::from_linear(Self::decode(&mut state, Self::next_code(stream, position, &mut ahead)));
         }
     }
 }

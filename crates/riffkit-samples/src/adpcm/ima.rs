@@ -64,9 +64,15 @@ impl Codec for Ima {
     }
 
     #[inline]
-    fn code_at(stream: Stream<'_>, position: usize) -> u8 {
-        let word = stream.block.as_chunks().0[locate_word(stream.channels, stream.channel, position)];
-        (u32::from_le_bytes(word) >> (4 * (position % WORD_CODES))) as u8
+    fn next_code(stream: Stream<'_>, position: usize, ahead: &mut u32) -> u8 {
+        *ahead = if position.is_multiple_of(WORD_CODES) {
+            u32::from_le_bytes(
+                stream.block.as_chunks().0[locate_word(stream.channels, stream.channel, position)],
+            )
+        } else {
+            *ahead >> 4
+        };
+        *ahead as u8
     }
 
     #[inline]

@@ -77,6 +77,13 @@ impl fmt::Debug for Ms {
     }
 }
 
+#[inline]
+pub(super) fn code_at(stream: Stream<'_>, position: usize) -> u8 {
+    let (byte, shift) = locate_code(stream.channels, position * stream.channels + stream.channel);
+    // A block's last word may run past its end.
+    stream.block.get(byte).map_or(0, |byte| byte >> shift & 15)
+}
+
 impl Codec for Ms {
     const HEADER_FRAMES: usize = 2;
     type State = State;
@@ -95,10 +102,8 @@ impl Codec for Ms {
     }
 
     #[inline]
-    fn code_at(stream: Stream<'_>, position: usize) -> u8 {
-        let (byte, shift) = locate_code(stream.channels, position * stream.channels + stream.channel);
-        // A block's last word may run past its end.
-        stream.block.get(byte).map_or(0, |byte| byte >> shift & 15)
+    fn next_code(stream: Stream<'_>, position: usize, _: &mut u32) -> u8 {
+        code_at(stream, position)
     }
 
     #[inline]

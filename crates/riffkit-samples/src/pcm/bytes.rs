@@ -12,6 +12,7 @@ use crate::{ByteOrder, Packing, Pcm};
 
 const UNSIGNED: &Layout = Layout::of(Packing::U8, ByteOrder::NATIVE).unwrap();
 
+#[inline]
 pub(crate) fn decode_unsigned(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [u8]) {
     match pcm.packing {
         Packing::U8 => out.copy_from_slice(bytes),
@@ -30,6 +31,7 @@ fn decode_through<S: Scale>(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [u8]
     }
 }
 
+#[inline]
 pub(crate) fn decode_signed(pcm: Pcm, level: Level, bytes: &[u8], out: &mut [i8]) {
     decode_unsigned(pcm, level, bytes, cast_slice_mut(out));
     flip_signs(cast_slice_mut(out));

@@ -1,4 +1,6 @@
 //! Encodes one stream at a time.
+//!
+//! All of it is `#[inline]`, so that only a program that encodes compiles it.
 
 use super::{IMA_OPENING, MS_STEP_LIMIT, ima_first_indices, ms_start, write_ima_header, write_ms_header};
 use crate::adpcm::codec::{Codec, WORD_CODES};
@@ -18,12 +20,14 @@ struct Source<'a> {
 
 impl Source<'_> {
     /// Past the input, a stream holds its last sample.
+    #[inline]
     fn at(self, frame: usize) -> i16 {
         self.samples[(frame * self.channels).min(self.samples.len() - self.channels) + self.channel]
     }
 }
 
 /// Fills `out`, which starts as zeros.
+#[inline]
 pub(in crate::adpcm) fn encode(format: &Adpcm, samples: &[i16], out: &mut [u8]) {
     let (channels, frames) = (format.channels, format.frames_per_block());
     for (samples, block) in samples.chunks(frames * channels).zip(out.chunks_mut(format.block_len)) {
@@ -37,6 +41,7 @@ pub(in crate::adpcm) fn encode(format: &Adpcm, samples: &[i16], out: &mut [u8]) 
     }
 }
 
+#[inline]
 fn encode_ima(source: Source<'_>, block: &mut [u8]) {
     let start = |index| ima::State { sample: source.at(0), index };
     let (mut state, mut least) = (start(0), f32::MAX);
@@ -72,6 +77,7 @@ fn ima_code(state: &mut ima::State, target: i16) -> u8 {
     code
 }
 
+#[inline]
 fn encode_ms(codec: &Ms, source: Source<'_>, block: &mut [u8]) {
     let Source { channels, channel, frames, .. } = source;
     let predictor = best_predictor(codec, source);
@@ -90,6 +96,7 @@ fn encode_ms(codec: &Ms, source: Source<'_>, block: &mut [u8]) {
 }
 
 /// The first predictor whose errors are least, were the decoder's history exact.
+#[inline]
 fn best_predictor(codec: &Ms, source: Source<'_>) -> usize {
     let mut best = (u64::MAX, 0);
     for (predictor, &coefficients) in codec.coefficients().iter().enumerate() {

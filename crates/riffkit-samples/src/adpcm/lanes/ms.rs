@@ -3,8 +3,8 @@
 use fearless_simd::{Level, dispatch, i16x32, i32x16, prelude::*, u8x64};
 
 use super::{LANES, LaneCodec, Tile, Words};
-use crate::adpcm::codec::{Codec, Stream, WORD_CODES};
-use crate::adpcm::ms::{ADAPTATION, HEADER_LEN, MAX_STEP, MIN_STEP, Ms, State};
+use crate::adpcm::codec::{Stream, WORD_CODES};
+use crate::adpcm::ms::{ADAPTATION, HEADER_LEN, MAX_STEP, MIN_STEP, Ms, State, code_at};
 
 /// The low bytes and then the high bytes of each adaptation's excess over the first.
 const ADAPTATION_PAGES: [[u8; 16]; 2] = {
@@ -69,7 +69,7 @@ impl LaneCodec for Ms {
         };
         for (index, words) in words.iter_mut().enumerate().skip(whole) {
             let codes = ((first + index) * WORD_CODES..).zip(code_depths(channels));
-            words[lane] = codes.map(|(at, depth)| u32::from(Self::code_at(stream, at)) << (28 - depth)).sum();
+            words[lane] = codes.map(|(at, depth)| u32::from(code_at(stream, at)) << (28 - depth)).sum();
         }
     }
 

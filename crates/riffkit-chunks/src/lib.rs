@@ -79,7 +79,7 @@ pub const TABLES: &[&Table] = &[
     #[cfg(feature = "webp")]
     webp::WebP::TABLE,
     #[cfg(feature = "bnd")]
-    bnd::Compound::TABLE,
+    bnd::COMPOUND,
     common::Common::TABLE,
 ];
 

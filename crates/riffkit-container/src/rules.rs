@@ -153,6 +153,18 @@ pub trait Rules: Sync {
     fn directory(&self) -> Option<Directory> {
         None
     }
+
+    /// Adds to each finding which of the files in `group` it is about. That file's node comes with the finding.
+    #[doc(hidden)]
+    fn name_elements(&self, group: Node<'_>, findings: &mut [(Node<'_>, &mut Finding)]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether chunks with this ID are known anywhere in the file, though they have no struct.
+    #[doc(hidden)]
+    fn knows(&self, id: FourCC) -> bool {
+        false
+    }
 }
 
 /// Two chunks of a form's top level: a nest that holds files, and the table of those.

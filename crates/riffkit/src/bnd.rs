@@ -14,20 +14,20 @@
 //! # Ok::<(), riffkit::Error>(())
 //! ```
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::ops::Range;
 
 pub use riffkit_chunks::bnd::{
     Bundle, Compound, Contents, ContentsEntry, ContentsFlags, EntryFlags, Group, Usage,
 };
+use riffkit_chunks::bnd::{names, stated_code_page};
 use riffkit_container::internal::methods::*;
 
-use crate::new_text::NewText;
-use crate::text::{CodePage, Text};
+use crate::stores::new_text::NewText;
+use crate::text::Text;
 use crate::{
-    Container, Error, ErrorKind, Finding, FourCC, NewChunk, Node, NodeHandle, Payload, Place, Result,
-    Severity, Tree, gate, invalid, unsupported,
+    Container, Error, ErrorKind, Finding, FourCC, NewChunk, Node, Payload, Place, Result, Tree, codes, gate,
+    invalid, unsupported,
 };
 
 /// An element that is not deleted.
@@ -137,7 +137,7 @@ pub fn remove(tree: &mut Tree<'_>, name: &str) -> Result<()> {
     let (range, mut others) = (gone.range(), contents.entries.iter().filter(|entry| !entry.flags.unused()));
     if others.any(|other| other.range().start < range.end && range.start < other.range().end) {
         let message = format!("the bytes of {name:?} stay, as another element shares them");
-        tree.notify(Finding::new(crate::codes::KEPT, table(tree)?, message));
+        tree.notify(Finding::new(codes::KEPT, table(tree)?, message));
     } else {
         let [start, end] = [range.start, range.end].map(|offset| offset.min(group.len() as u64) as usize);
         group.drain(start..end);
@@ -149,44 +149,6 @@ pub fn remove(tree: &mut Tree<'_>, name: &str) -> Result<()> {
         contents.total_bytes = contents.total_bytes.saturating_sub(gone.size);
     }
     store(tree, contents, group)
-}
-
-/// Says which element a finding is in.
-#[derive(Default)]
-pub(crate) struct Names {
-    /// The group last asked about.
-    group: Option<NodeHandle>,
-    /// The name and the end of each of its elements, by their offsets in it.
-    elements: BTreeMap<u64, (String, u64)>,
-}
-
-impl Names {
-    pub(crate) fn add_to(&mut self, findings: &mut [Finding], node: Node<'_>) -> Result<()> {
-        let Some(element) = findings.first().and_then(|_| node.element()) else { return Ok(()) };
-        let Some((group, form)) = element.parent().zip(element.ancestors().nth(1)) else { return Ok(()) };
-        if self.group != Some(group.handle()) {
-            let contents = form.decode_child::<Contents>()?.unwrap_or_default();
-            let placed = names(form, &contents)?.into_iter().map(|(index, name)| {
-                let Range { start, end } = contents.entries[index].range();
-                (start, (name, end))
-            });
-            (self.group, self.elements) = (Some(group.handle()), placed.collect());
-        }
-        let offset =
-            element.offset().zip(group.payload_offset()).and_then(|(own, start)| own.checked_sub(start));
-        let listed = offset.and_then(|offset| self.elements.get(&offset));
-        let advice = match listed {
-            Some(&(_, end)) if end > group.size() => riffkit_chunks::bnd::CUT_OFF,
-            _ => "Take it out with `riffkit element get`, mend that file, and add it again.",
-        };
-        for finding in findings {
-            finding.message.extend(listed.map(|(name, _)| format!(" (in the element {name:?})")));
-            if finding.severity() > Severity::Note {
-                *finding = finding.clone().with_advice(advice);
-            }
-        }
-        Ok(())
-    }
 }
 
 /// An empty bundle needs no table yet.
@@ -208,39 +170,6 @@ fn beyond_group(tree: &Tree<'_>, name: &str) -> Error {
     let error =
         Error::new(ErrorKind::Malformed, format!("the element {name:?} reaches past the end of 'CGRP'"));
     error.at(table(tree).unwrap_or(tree.form()))
-}
-
-/// The code page of an entry's name, if its own extra fields or the header's give one.
-fn stated_code_page(contents: &Contents, entry: &ContentsEntry) -> Option<CodePage> {
-    let fields = contents
-        .entry_usages
-        .iter()
-        .zip(&entry.fields)
-        .chain(contents.header_usages.iter().zip(&contents.header_fields));
-    let pages = fields.filter(|&(&usage, _)| usage == Usage::CODE_PAGE).map(|(_, &field)| field as u16);
-    // Such a field overrides `CSET` even if it is 0, which means Latin-1.
-    pages
-        .reduce(|own, general| if own == 0 { general } else { own })
-        .map(|page| if page == 0 { CodePage::WINDOWS_1252 } else { CodePage(page) })
-}
-
-/// The index and name of each live entry.
-fn names(form: Node<'_>, contents: &Contents) -> Result<Vec<(usize, String)>> {
-    let (usual, is_forced) = (CodePage::of(form)?, form.tree().options().code_page().is_some());
-    let name = |entry| {
-        stated_code_page(contents, entry)
-            .filter(|_| !is_forced)
-            .unwrap_or(usual)
-            .decode(entry.name.as_bytes())
-            .into_owned()
-    };
-    Ok(contents
-        .entries
-        .iter()
-        .enumerate()
-        .filter(|(_, entry)| entry.is_live())
-        .map(|(index, entry)| (index, name(entry)))
-        .collect())
 }
 
 fn find(tree: &Tree<'_>, contents: &Contents, name: &str) -> Result<usize> {

@@ -76,7 +76,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Result<Row>> {
         if own.is_empty() {
             return Ok(None);
         }
-        number += crate::typed_text::lines(&rest[..rest.len() - own.len()]).count() as u64;
+        number += crate::user_input::lines(&rest[..rest.len() - own.len()]).count() as u64;
         let outline = Outline::of_first_row(own, separator);
         if outline.columns > MAX_COLUMNS || number > MAX_ROWS as u64 {
             let message =
@@ -188,4 +188,10 @@ pub(crate) fn write_error(error: csv::Error) -> Error {
         csv::ErrorKind::Io(cause) => cause.into(),
         other => crate::invalid(format!("{other:?}")),
     }
+}
+
+/// Whether a spreadsheet would compute this text, and not show it.
+pub(crate) fn is_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        && !text.parse::<f64>().is_ok_and(f64::is_finite)
 }

@@ -24,7 +24,7 @@
 //! | Open a file to look at or change | [`open`], [`parse`]; they give a [`Tree`] of [`Node`]s |
 //! | Change tags, markers or any chunk | [`tags`], [`wave::markers`], [`edit`], [`Tree::update`] |
 //! | Save | [`Document::save`], [`Document::save_in_place`], [`Tree::write_to`] |
-//! | Judge and mend | [`check`], [`repair`], [`repair_like`], [`verify`], [`diff`], [`summary`], [`codes`] |
+//! | Check and repair | [`check`], [`repair`], [`repair_like`], [`verify`], [`diff`], [`summary`], [`codes`] |
 //! | Change the container or the encoding | [`Conversion`], [`convert`] |
 //! | Learn what an operation did unasked | [`Tree::notices`], [`wave::Writer::notices`] |
 //! | Walk or write a stream; walk a slice, keeping nothing | [`StreamReader`], [`StreamWriter`]; [`ChunkRef`] |
@@ -45,9 +45,12 @@
 //! | `arbitrary` and `serde` | The `generated` module, which code from `riffkit codegen` imports |
 //! | `notation` | The `notation` module: text, schemas, and files and Rust made from them |
 
+mod advice;
+mod audio;
 #[cfg(feature = "bnd")]
 pub mod bnd;
 mod check;
+pub mod codes;
 mod convert;
 #[cfg(feature = "sheets")]
 mod delimited;
@@ -56,16 +59,20 @@ pub mod edit;
 mod gate;
 #[cfg(all(doc, not(doctest)))]
 pub mod manual;
-mod new_text;
+mod markers;
+mod recording;
 mod repair;
 mod save;
+mod stores;
 mod summary;
 pub mod tags;
-mod typed_text;
+mod user_input;
 mod verify;
 pub mod wave;
+mod wave_io;
+mod wave_rules;
 
-pub use check::check;
+pub use advice::check;
 pub use convert::{Conversion, convert};
 pub use diff::{Change, Difference, diff};
 pub use repair::{repair, repair_like};
@@ -110,22 +117,9 @@ pub mod internal {
     pub use riffkit_container::internal::{RowsOf, Verdict, methods};
 
     pub use crate::gate::{doubts, is_damage};
+    pub use crate::recording::key::is_known_key;
+    pub use crate::recording::overview::unreadable;
     pub use crate::save::{Step, abandon_saves, plan_in_place, write_reporting};
-    pub use crate::tags::{is_known_key, unreadable};
-}
-
-/// The codes of all findings.
-pub mod codes {
-    pub use riffkit_chunks::codes::*;
-    pub use riffkit_container::codes::*;
-
-    pub use crate::check::codes::*;
-    pub use crate::save::codes::*;
-
-    /// Every code.
-    pub fn all() -> impl Iterator<Item = crate::Code> {
-        [STRUCTURE_CODES, WAVE_CODES, FORM_CODES, SAVE_CODES].into_iter().flatten().copied()
-    }
 }
 
 /// The default options: tolerant, with the default limits, knowing the forms that are compiled in.
@@ -135,7 +129,7 @@ pub const fn options() -> Options {
 
 /// The built-in tables. WAVE's, which is the first, gets the rules that need its samples.
 const TABLES: [&Table; riffkit_chunks::TABLES.len()] = {
-    let mut tables = [wave::Wave::TABLE; riffkit_chunks::TABLES.len()];
+    let mut tables = [wave_rules::Wave::TABLE; riffkit_chunks::TABLES.len()];
     tables.split_at_mut(1).1.copy_from_slice(riffkit_chunks::TABLES.split_at(1).1);
     tables
 };

@@ -2,8 +2,9 @@
 
 use riffkit_container::internal::methods::*;
 
-use crate::wave::{self, Marker};
-use crate::{ErrorKind, Result, Tree, Value, tags};
+use crate::stores::info;
+use crate::stores::markers::{self, Marker};
+use crate::{ErrorKind, Result, Tree, Value, wave_rules};
 
 /// A [`Value::Record`] of the container, the form, what the form's rules say of it, and its `INFO` tags.
 /// For WAVE that is the format, length, speakers, cues, loops, time code, slate, tempo, ID3 and digest.
@@ -21,14 +22,14 @@ pub fn summary(tree: &Tree<'_>) -> Result<Value> {
     }
     // It has a form type of its own, and WAVE's chunks.
     if form.name() == "XWMA" {
-        facts.extend(wave::summary(form)?);
+        facts.extend(wave_rules::summary(form)?);
     }
-    let tags = tags::info::list(form)?;
+    let tags = info::list(form)?;
     facts.push((
         "tags",
         Value::Record(tags.into_iter().map(|(id, value)| (id.into(), value.into())).collect()),
     ));
-    let markers = match wave::markers(tree) {
+    let markers = match markers::markers(tree) {
         Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::Unsupported) => Vec::new(),
         other => other?,
     };

@@ -3,14 +3,17 @@
 //! In a bundle, elements that are RIFF files are nested forms, each typed by its own table. The others are loose bytes.
 
 mod contents;
+mod names;
 
 use binrw::binrw;
 pub use contents::{Compound, Contents, ContentsEntry, ContentsFlags, EntryFlags, Usage};
-use riffkit_container::internal::Directory;
+#[doc(hidden)]
+pub use names::{names, stated_code_page};
 use riffkit_container::internal::methods::*;
+use riffkit_container::internal::{Directory, with_rules};
 use riffkit_container::{
-    Code, Endian, Error, ErrorKind, Finding, FourCC, Moves, Node, NodeHandle, NodeKind, Payload, Result,
-    Rules, Strip, Value, codes, form,
+    Code, Endian, Error, ErrorKind, Finding, Form, FourCC, Moves, Node, NodeHandle, NodeKind, Payload,
+    Result, Rules, Strip, Table, Value, codes, form,
 };
 
 use crate::checks::{Faults, typed_child};
@@ -18,8 +21,7 @@ use crate::containers::container_fault;
 use crate::text::CodePage;
 
 /// The advice for an element that the group holds only in part.
-#[doc(hidden)]
-pub const CUT_OFF: &str = "Fetch the file again, or remove what is cut off with `riffkit element remove`.";
+const CUT_OFF: &str = "Fetch the file again, or remove what is cut off with `riffkit element remove`.";
 
 form! {
     /// A bundle of files.
@@ -57,6 +59,23 @@ pub fn check(form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     Ok(())
 }
 
+/// The built-in table of compound files. [`Compound`] has no rules, since one that a user adds would displace the form's own.
+pub(crate) const COMPOUND: &Table = &with_rules(Compound::TABLE, &CompoundRules);
+
+/// The rules for a compound file that is no bundle.
+struct CompoundRules;
+
+impl Rules for CompoundRules {
+    fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        if form.name() == "BND " { Ok(()) } else { check(form, findings) }
+    }
+
+    /// Outside a bundle, the group has no struct.
+    fn knows(&self, id: FourCC) -> bool {
+        id == "CGRP"
+    }
+}
+
 struct BundleRules;
 
 impl Rules for BundleRules {
@@ -73,6 +92,7 @@ impl Rules for BundleRules {
     }
 
     fn check(&self, form: Node<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+        check(form, findings)?;
         findings.extend(container_fault(form));
         Ok(())
     }
@@ -100,6 +120,10 @@ impl Rules for BundleRules {
             entries.iter().filter(|entry| !entry.flags.unused()).map(ContentsEntry::range).collect()
         };
         Some(Directory { table: FourCC::new("CTOC"), group: FourCC::new("CGRP"), ranges })
+    }
+
+    fn name_elements(&self, group: Node<'_>, findings: &mut [(Node<'_>, &mut Finding)]) -> Result<()> {
+        names::add_to_findings(group, findings)
     }
 
     fn relocate(&self, form: Node<'_>, moves: &Moves<'_>) -> Result<Vec<(NodeHandle, Vec<u8>)>> {

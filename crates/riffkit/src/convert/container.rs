@@ -2,20 +2,21 @@
 
 use std::collections::{HashMap, HashSet};
 
+use riffkit_chunks::wave::{Extensible, Fact, Format, Parameters, SampleData};
 use riffkit_container::internal::methods::*;
-use riffkit_container::internal::with_sizes;
 
-use crate::check::{DigestOrder, digest_of, digest_order, mismatch};
+use crate::audio::codec::Codec;
+use crate::audio::digest::{DigestOrder, digest_of, digest_order, mismatch};
+use crate::audio::ds64::count_frames;
+use crate::audio::layout::{Layout, stated_frames};
+use crate::audio::parts;
 use crate::common::Filler;
-use crate::wave::codec::Codec;
-use crate::wave::layout::{Layout, stated_frames};
-use crate::wave::{Extensible, Fact, Format, Parameters, SampleData, parts};
 use crate::{
     Container, Endian, Finding, Node, NodeHandle, NodeKind, Payload, Result, Tree, codes, unsupported,
 };
 
 /// Does the work of [`convert`](super::convert), once the gate has let it through.
-pub(crate) fn change_container(tree: &mut Tree<'_>, to: Container) -> Result<Vec<Finding>> {
+pub(super) fn change_container(tree: &mut Tree<'_>, to: Container) -> Result<Vec<Finding>> {
     let from = tree.container();
     if from == to {
         return Ok(Vec::new());
@@ -44,21 +45,6 @@ pub(crate) fn change_container(tree: &mut Tree<'_>, to: Container) -> Result<Vec
     Ok(swap.warnings)
 }
 
-/// Fills in the frame count of a new `ds64`.
-pub(crate) fn count_frames(tree: &mut Tree<'_>) -> Result<()> {
-    let form = tree.form();
-    let Some(layout) = Layout::if_any(form)?.filter(|_| tree.container().is_64_bit()) else { return Ok(()) };
-    store_frames(tree, form.handle(), layout.frames(form)?.unwrap_or(0))
-}
-
-/// Stores a frame count in the `ds64` of `form`, if it has one.
-pub(crate) fn store_frames(tree: &mut Tree<'_>, form: NodeHandle, frames: u64) -> Result<()> {
-    let Some(chunk) = tree.node(form).child(b"ds64").filter(|chunk| chunk.kind() == NodeKind::Leaf) else {
-        return Ok(());
-    };
-    tree.set_bytes(chunk.handle(), with_sizes(&chunk.bytes()?, [None, None, Some(frames)]))
-}
-
 /// What a change of byte order has to do.
 #[derive(Default)]
 struct Swap {
@@ -74,7 +60,7 @@ impl Swap {
         let from = tree.container().endian();
         let mut swap = Self::default();
         for form in tree.nodes().filter(|node| node.kind() == NodeKind::Form) {
-            if form.parent().is_some_and(|group| group.id() == "CGRP") {
+            if form.parent().is_some_and(holds_elements) {
                 swap.warnings.push(Finding::new(
                     codes::ELEMENT_CHANGED,
                     form,
@@ -127,6 +113,10 @@ impl Swap {
         }
         Ok(swap)
     }
+}
+
+fn holds_elements(chunk: Node<'_>) -> bool {
+    chunk.rules().directory().is_some_and(|directory| directory.group == chunk.id())
 }
 
 fn no_format(data: Node<'_>) -> crate::Error {

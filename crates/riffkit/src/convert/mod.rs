@@ -1,14 +1,16 @@
 //! Changes the container or the encoding, and joins the parts of a recording.
 
 mod container;
+mod transcode;
 
 use std::io::Write;
 
-pub(crate) use container::{change_container, count_frames, store_frames};
+use container::change_container;
+use transcode::Recording;
+pub use transcode::transcode;
 
-use crate::wave::header::Style;
-use crate::wave::transcode::Recording;
-use crate::wave::{Encoding, Justify};
+use crate::audio::header::Style;
+use crate::audio::{Encoding, Justify};
 use crate::{Container, Finding, Result, Tree, codes, gate, invalid};
 
 /// Puts a tree into another container. Between RIFX and the others, every typed field and the samples are swapped,

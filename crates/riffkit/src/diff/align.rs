@@ -3,7 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use crate::check::digest_of;
+use crate::audio::digest::digest_of;
 use crate::{FourCC, Node, NodeKind, Result};
 
 type Name = (FourCC, bool);

@@ -2,7 +2,7 @@
 
 use riffkit_container::internal::methods::*;
 
-use crate::wave::parts::starts_form;
+use crate::audio::parts::starts_form;
 use crate::{
     Entry, Finding, FourCC, NewChunk, Node, NodeKind, Place, Result, Role, Severity, Table, Tree, codes,
     invalid,

@@ -10,12 +10,8 @@ use riffkit_container::internal::methods::*;
 pub use strip::strip;
 
 pub use crate::gate::review;
+use crate::stores::info::is_list_id;
 use crate::{Error, ErrorKind, FourCC, NewChunk, Node, NodeKind, Place, Remedy, Result, Tree, gate, invalid};
-
-/// Whether the ID opens a list or a form, in any container.
-pub(crate) fn is_list_id(id: FourCC) -> bool {
-    id == FourCC::LIST || id == "list" || crate::Container::from_id(id).is_some()
-}
 
 /// The chunk at `path`, if it is one that may be replaced or removed.
 fn editable<'t>(tree: &'t Tree<'_>, path: &str) -> Result<Option<Node<'t>>> {

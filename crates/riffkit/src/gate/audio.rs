@@ -8,7 +8,7 @@ use super::Intent;
 use super::loose::{FEW_KILOBYTES, signal_len};
 use super::origins::Origins;
 use super::plain::{File, MAX_STRAY, Plain};
-use crate::wave::parts;
+use crate::audio::parts;
 use crate::{Finding, Node, NodeKind, Remedy, Result, Role, Tree, codes};
 
 fn overlap(one: &Range<u64>, other: &Range<u64>) -> u64 {

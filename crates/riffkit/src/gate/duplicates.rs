@@ -5,17 +5,10 @@ use std::collections::BTreeMap;
 
 use riffkit_container::internal::methods::*;
 
+use crate::check::stands_once;
 use crate::{Finding, FourCC, Node, NodeHandle, NodeKind, Result, Tree, codes};
 
-/// Whether a chunk of a form's top level is metadata that readers take from one chunk only.
-pub(crate) fn stands_once(chunk: Node<'_>) -> bool {
-    chunk.kind() == NodeKind::Leaf
-        && chunk.entry().is_some_and(|entry| !entry.role().is_bulk())
-        && chunk.id() != "DISP"
-        && chunk.rules().is_metadata(chunk)
-}
-
-/// The sets of such chunks that share an ID, each in the order of the source.
+/// The sets of chunks that should [stand once](stands_once) and share an ID, each in the order of the source.
 fn groups<'t>(chunks: impl Iterator<Item = Node<'t>>) -> impl Iterator<Item = Vec<Node<'t>>> {
     let mut by_id = BTreeMap::<FourCC, Vec<Node<'t>>>::new();
     chunks

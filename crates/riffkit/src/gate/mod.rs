@@ -19,12 +19,12 @@ use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 
 use duplicates::Twins;
-pub(crate) use duplicates::stands_once;
 pub(crate) use loose::{Account, kept, may_be_audio, may_be_silence};
 pub(crate) use result::judge;
 pub(crate) use review::add_untold;
 pub use review::review;
 
+use crate::audio::{ABOUT_AUDIO, parts};
 use crate::check::{quick_check, structure_faults};
 use crate::{
     Error, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Remedy, Result, Severity, Tree,
@@ -176,12 +176,12 @@ pub(crate) fn admit_conversion(tree: &Tree<'_>, rewrites_samples: bool) -> Resul
 
 /// Whether whoever uses the file's content must know of this: it is an error, or samples are left out or may be wrong.
 pub fn is_damage(finding: &Finding) -> bool {
-    finding.severity() == Severity::Error || crate::wave::ABOUT_AUDIO.contains(&finding.code)
+    finding.severity() == Severity::Error || ABOUT_AUDIO.contains(&finding.code)
 }
 
 /// What a summary of the file must not pass over: sizes that were guessed, and audio that readers leave out.
 pub fn doubts(tree: &Tree<'_>) -> Vec<Finding> {
-    let left_out = crate::wave::parts::forms(tree).flat_map(crate::wave::parts::left_out);
+    let left_out = parts::forms(tree).flat_map(parts::left_out);
     let own = tree.nodes().filter(|node| node.element().is_none());
     own.flat_map(structure_faults).filter(is_damage).chain(left_out).collect()
 }

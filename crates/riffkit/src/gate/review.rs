@@ -83,7 +83,7 @@ fn old_and_new_faults(tree: &Tree<'_>, after: &Tree<'_>) -> Result<Vec<Finding>>
         fault.message += "; the result no longer shows this";
         fault.with_remedy(Remedy::Nothing, "Nothing.")
     });
-    Ok(old.chain(new).chain(crate::wave::Shown::of(original.form())?.lost_in(after.form())?).collect())
+    Ok(old.chain(new).chain(crate::recording::Shown::of(original.form())?.lost_in(after.form())?).collect())
 }
 
 fn moved_in_foreign_form(tree: &Tree<'_>, after: &Tree<'_>) -> Option<Finding> {

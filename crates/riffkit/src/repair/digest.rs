@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use riffkit_chunks::wave::Md5;
 use riffkit_container::internal::methods::*;
 
-use crate::check::{DigestOrder, digest_of, digest_of_source};
-use crate::wave::Md5;
+use crate::audio::digest::{DigestOrder, digest_of, digest_of_source};
 use crate::{Finding, Node, Repair, Result, Tree, codes};
 
 /// Where in the source the audio is that the first form's digest is of, if it has one.

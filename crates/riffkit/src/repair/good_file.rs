@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use riffkit_chunks::wave::Format;
 use riffkit_container::internal::methods::*;
 
+use crate::audio::layout::{Layout, audio_chunk, format_chunk};
+use crate::audio::{Encoding, format_faults};
 use crate::gate::{may_be_audio, may_be_silence};
-use crate::wave::layout::{Layout, audio_chunk, format_chunk};
-use crate::wave::{Encoding, Format, format_faults};
 use crate::{
     Container, Endian, Error, ErrorKind, Finding, FourCC, NewChunk, Node, NodeKind, Place, Result, Tree,
     codes, invalid,
@@ -149,7 +150,7 @@ impl GoodFile {
             .count();
         let is_meaningless = format.sample_rate == 0 || format.tag.0 == 0 || format.tag.name().is_none();
         Ok(differences > 0 && is_meaningless
-            || differences == 1 && !format_faults(&format, &codec).is_empty())
+            || differences == 1 && !format_faults::faults(&format, &codec).is_empty())
     }
 
     pub(super) fn lend_format(&self, tree: &mut Tree<'_>) -> Result<()> {

@@ -7,7 +7,7 @@ use riffkit_container::internal::methods::*;
 
 use super::good_file::GoodFile;
 use super::repair;
-use crate::wave::layout::audio_chunk;
+use crate::audio::layout::audio_chunk;
 use crate::{Container, ErrorKind, Finding, Node, Repair, Result, Tree, codes, invalid};
 
 /// A size that recovery finds for itself.

@@ -44,7 +44,7 @@ pub fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
 }
 
 /// As [`repair`], but it reads no audio for a digest.
-pub(crate) fn rehearse(tree: &mut Tree<'_>) -> Result<()> {
+pub(crate) fn dry_run(tree: &mut Tree<'_>) -> Result<()> {
     rounds(tree, |_, _| Ok(())).map(drop)
 }
 

@@ -135,7 +135,7 @@ fn widen(tree: &mut Tree<'_>, additions: u64, repairs: &mut Vec<Repair>) -> Resu
             let finding = Finding::new(codes::SIZE_WRAPPED, tree.form(), "the file is too large for RIFF");
             repairs.push(Repair::new(finding, "made it RF64"));
             tree.set_container(Container::Rf64)?;
-            crate::convert::count_frames(tree)
+            crate::audio::ds64::count_frames(tree)
         }
         _ => Ok(()),
     }

@@ -2,7 +2,6 @@
 
 mod access;
 mod atomic;
-pub(crate) mod codes;
 mod filler;
 mod growth;
 mod in_place;
@@ -26,6 +25,7 @@ use stamp::{Origin, Stamp};
 pub use temporary::abandon_saves;
 use undo::Failure;
 
+use crate::recording::Shown;
 use crate::{Error, ErrorKind, Finding, Options, Result, Tree};
 use riffkit_container::internal::methods::*;
 
@@ -140,7 +140,7 @@ impl Document {
         let lock = Lock::take(&path)?;
         lock.require_stamp(&self.origin.stamp)?;
         let steps = plan_in_place(&Tree::open(&path, self.tree.options().clone())?, &self.tree)?;
-        let shown = crate::wave::Shown::of(self.tree.reread()?.form())?;
+        let shown = Shown::of(self.tree.reread()?.form())?;
         let file = lock.for_writing()?;
         match undo::all_or_nothing(file, &steps) {
             Ok(()) => {}

@@ -31,33 +31,16 @@
 //! # Ok::<(), riffkit::Error>(())
 //! ```
 
-mod copies;
-mod fields;
-mod guano;
-mod id3;
-pub(crate) mod info;
-mod ixml;
-mod key;
-mod names;
-mod records;
 #[cfg(feature = "sheets")]
 pub mod sheet;
-mod slate;
-mod time_code;
 mod transfer;
-mod values;
-mod visibility;
 
-pub(crate) use copies::{Speed, disagreements, mirror_format};
-use key::Key;
-use names::Stores;
-pub(crate) use records::{has_loudness, is_short_cart, scale_cart_level};
 pub use transfer::copy;
-pub(crate) use visibility::keep_id3_visible;
 
-use crate::text::CodePage;
-use crate::wave::{Clock, FrameRate};
-use crate::{ErrorKind, Finding, Node, Result, Tree, Value, codes, gate, new_text};
+use crate::recording::key::Key;
+use crate::recording::{Clock, time_code};
+use crate::stores::{FrameRate, fields, guano, id3, info, ixml};
+use crate::{Result, Tree, gate};
 
 /// Every key and its value: the `INFO` tags by ID, then all that is not empty in the other stores, then `time_code` if
 /// the file has a frame rate. A store that is malformed is left out, and [`check`](crate::check) says so.
@@ -110,60 +93,4 @@ pub fn set_at_rate(tree: &mut Tree<'_>, key: &str, value: &str, frame_rate: Opti
 /// If the file is damaged, or the key is unknown.
 pub fn remove(tree: &mut Tree<'_>, key: &str) -> Result<bool> {
     gate::edit_metadata(tree, |tree| Key::parse(tree.form(), key)?.remove(tree))
-}
-
-#[doc(hidden)]
-pub use key::is_known_key;
-
-/// What [`list`] has to leave out or guess at.
-#[doc(hidden)]
-pub fn unreadable(form: Node<'_>) -> Result<Vec<Finding>> {
-    let mut faults = id3::faults(form)?;
-    faults.extend(ixml::fault(form)?);
-    if let Some(why) = CodePage::of(form)?.why_unknown()
-        && new_text::has_text(form, |text| !text.is_ascii())?
-    {
-        let message = format!("{why}, so the text is read as UTF-8 or Windows-1252");
-        faults.push(Finding::new(codes::TAGS_UNREADABLE, form.child(b"CSET").unwrap_or(form), message));
-    }
-    Ok(faults)
-}
-
-/// The facts that `info` shows, where the form has them.
-pub(crate) fn at_a_glance(form: Node<'_>) -> Result<Vec<(&'static str, Value)>> {
-    let (stores, mut facts) = (Stores::of(form)?, Vec::new());
-    let get = |key| match Key::parse(form, key)? {
-        Key::Name(name) => name.get(&stores),
-        other => other.get(form),
-    };
-    for key in ["description", "originator", "project", "scene", "take", "tape", "note"] {
-        facts.extend(get(key)?.map(|value| (key, value.into())));
-    }
-    let is_track_name = |key: &str| key.starts_with("TRACK_LIST.TRACK[") && key.ends_with("].NAME");
-    let tracks = stores.xml.iter().flat_map(ixml::Document::list).filter(|(key, _)| is_track_name(key));
-    let tracks: Vec<Value> = tracks.map(|(_, name)| name.into()).collect();
-    facts.extend((!tracks.is_empty()).then(|| ("tracks", tracks.into())));
-    let tempo = get("tempo")?;
-    facts.extend(tempo.and_then(|tempo| values::decimal(&tempo)).map(|tempo| ("tempo", tempo.into())));
-    for (store, values) in [("id3", id3::list(form)?), ("guano", guano::list(form)?)] {
-        let record: Vec<_> = values.into_iter().map(|(key, value)| (key.into(), value.into())).collect();
-        facts.extend((!record.is_empty()).then_some((store, Value::Record(record))));
-    }
-    Ok(facts)
-}
-
-/// Tells a store that cannot be used, which is the inner error, from a source that fails.
-fn tolerate<T>(result: Result<T>) -> Result<Result<T>> {
-    match result {
-        Err(error) if error.kind() == ErrorKind::Io => Err(error),
-        other => Ok(other),
-    }
-}
-
-/// Splits `name[2]` into the name and its index from 0.
-fn indexed(name: &str) -> (&str, Option<usize>) {
-    let parts = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
-    let index =
-        parts.and_then(|(name, number)| Some((name, Some(number.parse::<usize>().ok()?.checked_sub(1)?))));
-    index.unwrap_or((name, None))
 }

@@ -2,14 +2,19 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use super::copies::{self, REFERENCE, STAMP, STAMP_RATE, rescaled};
-use super::records::{self, Record};
-use super::{fields, guano, info, tolerate};
+use riffkit_chunks::wave::{
+    Acid, Bext, Cart, ChannelAllocation, CueTable, Instrument, LongMarkers, Playlist, Sampler,
+};
+
+use crate::audio::layout::Layout;
 use crate::common::Filler;
+use crate::markers::set_markers;
+use crate::recording::copies::{self, REFERENCE, STAMP, STAMP_RATE, rescaled};
+use crate::recording::outdated::{Change, OF_SAMPLES, outdated};
+use crate::stores::markers::{self, Marker};
+use crate::stores::records::{self, Record};
+use crate::stores::{fields, guano, indexed, info, tolerate};
 use crate::text::CodePage;
-use crate::wave::layout::Layout;
-use crate::wave::outdated::{Change, OF_SAMPLES, outdated};
-use crate::wave::{self, Acid, Bext, Cart, ChannelAllocation, Instrument, Marker, Playlist, Sampler};
 use crate::{Code, Finding, FourCC, NewChunk, Node, NodeKind, Payload, Result, Tree, codes, gate};
 
 /// These are copied value by value.
@@ -259,11 +264,11 @@ impl Transfer<'_, '_, '_> {
     }
 
     fn markers(&mut self) -> Result<()> {
-        let has_table = wave::MARKER_TABLES.iter().any(|&id| self.from.child(id).is_some());
-        let found = tolerate(wave::markers(self.from.tree()))?.ok().filter(|_| has_table);
-        self.decoded(b"r64m", self.from.decode_child::<wave::LongMarkers>()?);
+        let has_table = markers::MARKER_TABLES.iter().any(|&id| self.from.child(id).is_some());
+        let found = tolerate(markers::markers(self.from.tree()))?.ok().filter(|_| has_table);
+        self.decoded(b"r64m", self.from.decode_child::<LongMarkers>()?);
         let Some(originals) = found else {
-            self.decoded::<wave::CueTable>(b"cue ", None);
+            self.decoded::<CueTable>(b"cue ", None);
             return Ok(());
         };
         let (mut markers, mut ids) = (Vec::new(), HashSet::new());
@@ -275,7 +280,7 @@ impl Transfer<'_, '_, '_> {
             }
         }
         let places: HashSet<_> = markers.iter().map(|marker| (marker.frame, &marker.label)).collect();
-        let own = tolerate(wave::markers(self.to))?.unwrap_or_default();
+        let own = tolerate(markers::markers(self.to))?.unwrap_or_default();
         if let lost @ 1.. = own.iter().filter(|own| !places.contains(&(own.frame, &own.label))).count() {
             self.tell(codes::DROPPED, b"cue ", &format!("it replaces {lost} of the file's own markers"));
         }
@@ -286,9 +291,11 @@ impl Transfer<'_, '_, '_> {
                 .collect::<Vec<_>>()
                 .into_iter()
                 .try_for_each(|chunk| self.to.remove(chunk))?;
-            wave::set_markers(self.to, &markers)?;
+            set_markers(self.to, &markers)?;
         }
-        for (_, file) in wave::attachments(self.from)?.into_iter().filter(|(_, chunk)| chunk.id() == "file") {
+        for (_, file) in
+            markers::attachments(self.from)?.into_iter().filter(|(_, chunk)| chunk.id() == "file")
+        {
             self.to.notify(about(codes::DROPPED, file, "it is not copied"));
         }
         if let Some(mut playlist) = self.decoded(b"plst", self.from.decode_child::<Playlist>()?) {
@@ -348,7 +355,7 @@ impl Transfer<'_, '_, '_> {
             }
             for (key, value) in xml.list() {
                 // An element that is written twice is listed with its index.
-                let (name, _) = super::indexed(&key);
+                let (name, _) = indexed(&key);
                 let is_count = name == STAMP_RATE || name.ends_with(".SYNC_POINT_EVENT_DURATION");
                 if let Some(count) = value.trim().parse().ok().filter(|_| is_count && old_rate != new_rate) {
                     xml.set(&key, &scaled(count).to_string())?;

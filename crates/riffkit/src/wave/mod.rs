@@ -29,69 +29,22 @@
 //! `i32`, and floats run from -1 to 1. [`Scale::File`] gives integers as hound does. Going to a narrower integer rounds and
 //! saturates, and NaN becomes 0.
 
-mod clock;
-pub(crate) mod codec;
-mod encoder;
-mod frame_rate;
-pub(crate) mod header;
-mod input;
-mod labels;
-pub(crate) mod layout;
-mod long_markers;
-mod loops;
-#[cfg(feature = "sheets")]
-mod marker_lists;
-mod markers;
-mod measurements;
-pub(crate) mod outdated;
-pub(crate) mod parts;
-mod planes;
-mod reader;
-mod rules;
-mod scale;
-mod shadowed;
-mod slots;
-mod spec;
-mod table_limits;
-mod tally;
-mod timeline;
-pub(crate) mod transcode;
-mod writer;
+mod digest;
 
-pub use clock::Clock;
-pub use frame_rate::FrameRate;
-pub use input::{Input, Opening, Pipe, SeekInput, Seekable, Seeker};
-pub use labels::{export_labels, import_labels};
-pub(crate) use loops::sampler_or_default;
-pub use loops::{loops, set_loops};
-#[cfg(feature = "sheets")]
-pub use marker_lists::{MarkerFormat, export_markers, import_markers};
-pub(crate) use markers::{MARKER_TABLES, attachments};
-pub use markers::{Marker, markers, set_markers};
-pub use reader::{IntoSamples, Justify, Reader, Samples};
+pub use digest::{DigestState, check_digest, digest_state, embed_digest};
 pub use riffkit_chunks::wave::*;
 pub use riffkit_samples::Sample;
-pub use rules::Wave;
-pub(crate) use rules::dates;
-pub(crate) use rules::format::faults as format_faults;
-pub(crate) use rules::summary::summary;
-pub use scale::Scale;
-pub use spec::{Encoding, Spec};
-pub use transcode::transcode;
-pub use writer::{Writer, WriterBuilder};
 
-pub use crate::check::{DigestState, check_digest, digest_state, embed_digest};
-use crate::{Code, codes};
-pub(crate) use shadowed::Shown;
-
-/// The warnings that mean that samples are left out, or may be wrong.
-pub(crate) const ABOUT_AUDIO: [Code; 8] = [
-    codes::AUDIO_UNFINISHED,
-    codes::AUDIO_LEFT_OUT,
-    codes::AUDIO_WRAPPED,
-    codes::FORMAT_VARIANT,
-    codes::PARTIAL_FRAME,
-    codes::PIPE_UNCERTAIN,
-    codes::SLOT_AMBIGUOUS,
-    codes::SPARE_BITS,
-];
+pub use crate::audio::{Encoding, Justify, Scale, Spec};
+pub use crate::convert::transcode;
+#[cfg(feature = "sheets")]
+pub use crate::markers::{MarkerFormat, export_markers, import_markers};
+pub use crate::markers::{export_labels, import_labels, set_loops, set_markers};
+pub use crate::recording::Clock;
+pub use crate::stores::FrameRate;
+pub use crate::stores::loops::loops;
+pub use crate::stores::markers::{Marker, markers};
+pub use crate::wave_io::{
+    Input, IntoSamples, Opening, Pipe, Reader, Samples, SeekInput, Seekable, Seeker, Writer, WriterBuilder,
+};
+pub use crate::wave_rules::Wave;

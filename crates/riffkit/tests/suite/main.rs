@@ -16,6 +16,7 @@ mod harm;
 
 mod headers;
 mod joining;
+mod layers;
 mod markers;
 mod memory;
 mod metadata;

@@ -29,7 +29,7 @@ fn would_widen() -> std::io::Error {
 #[cfg(any(unix, windows))]
 fn split_links(count: u64) -> Option<crate::Finding> {
     let message = format!("the file had {count} names, and only this one has the new contents");
-    (count > 1).then(|| loss(super::codes::LINKS_SPLIT, message))
+    (count > 1).then(|| loss(crate::codes::LINKS_SPLIT, message))
 }
 
 /// Systems whose files have no owners.

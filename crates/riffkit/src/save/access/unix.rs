@@ -7,7 +7,7 @@ use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 
 use super::{attributes, loss, split_links, would_widen};
 use crate::Finding;
-use crate::save::codes::{ACCESS_CHANGED, ATTRIBUTE_LOST, OWNER_CHANGED};
+use crate::codes::{ACCESS_CHANGED, ATTRIBUTE_LOST, OWNER_CHANGED};
 use crate::save::support::is_unsupported;
 use crate::save::temporary::Temporary;
 

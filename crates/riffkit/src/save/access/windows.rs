@@ -14,7 +14,7 @@ use windows_permissions::{LocalBox, SecurityDescriptor, Sid};
 
 use super::{loss, split_links, would_widen};
 use crate::Finding;
-use crate::save::codes::{ACCESS_CHANGED, OWNER_CHANGED};
+use crate::codes::{ACCESS_CHANGED, OWNER_CHANGED};
 use crate::save::temporary::Temporary;
 
 const SHARE_DELETE: u32 = 0x4;

@@ -10,8 +10,8 @@ use std::time::{Duration, SystemTime};
 #[cfg(target_os = "linux")]
 use linux::ask_system;
 
-use super::codes::MAYBE_IN_USE;
 use super::conflict;
+use crate::codes::MAYBE_IN_USE;
 use crate::{Finding, Result};
 
 pub(super) const WINDOWS_SHARING_VIOLATION: i32 = 32;

@@ -3,20 +3,15 @@
 use std::borrow::Cow;
 
 use super::DateOrder;
-use crate::tags::values::decimal;
-use crate::wave::dates;
+use crate::delimited::is_formula;
+use crate::stores::dates;
+use crate::stores::values::decimal;
 
 /// A spreadsheet shows a longer number with an exponent, and saves what it shows.
 const SHOWN_DIGITS: usize = 11;
 
 const MONTHS: [&str; 12] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-
-/// Whether a spreadsheet would compute this text, and not show it.
-pub(crate) fn is_formula(text: &str) -> bool {
-    text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-        && !text.parse::<f64>().is_ok_and(f64::is_finite)
-}
 
 /// Whether a spreadsheet would save this text as something else.
 fn is_fragile(text: &str) -> bool {
@@ -47,7 +42,7 @@ pub(super) fn unguarded(cell: &str) -> Option<&str> {
 
 /// Whether they differ only in what spreadsheets do not keep: line ends, outer blanks, and the case of TRUE and FALSE.
 pub(super) fn is_same(cell: &str, value: &str) -> bool {
-    let lines = |text| crate::typed_text::lines(str::trim(text));
+    let lines = |text| crate::user_input::lines(str::trim(text));
     lines(cell).eq(lines(value)) || matches!(cell, "TRUE" | "FALSE") && cell.eq_ignore_ascii_case(value)
 }
 

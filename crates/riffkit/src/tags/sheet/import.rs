@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use super::cells;
 use crate::common::info_name;
-use crate::tags::fields::Field;
-use crate::tags::key::{self, Key, letters};
-use crate::tags::names::Name;
-use crate::tags::{self, copies, values};
+use crate::recording::copies;
+use crate::recording::key::{self, Key};
+use crate::recording::names::Name;
+use crate::stores::fields::Field;
+use crate::stores::{FrameRate, letters, values};
 use crate::text::CodePage;
-use crate::wave::FrameRate;
-use crate::{Error, ErrorKind, Finding, Result, Tree, codes, delimited, invalid, typed_text};
+use crate::{Error, ErrorKind, Finding, Result, Tree, codes, delimited, invalid, tags, user_input};
 
 /// riffkit's, BWF MetaEdit's and exiftool's, and what people write.
 const PATH_HEADINGS: [&str; 5] = ["path", "FileName", "SourceFile", "file name", "file"];
@@ -69,7 +69,7 @@ pub struct Row {
 /// If the text has no `path` column, a row has no path, two columns have one key, or it is over 256 MiB, 1,048,576 rows or
 /// 16,384 columns.
 pub fn read(text: impl Read, import: &Import) -> Result<Vec<Row>> {
-    let text = typed_text::read(text, import.code_page)?;
+    let text = user_input::read(text, import.code_page)?;
     let table = delimited::table(&text, |row| row.column(&PATH_HEADINGS).is_some())?;
     let no_path = || Error::new(ErrorKind::Syntax, "no row at the top of the sheet has the heading `path`");
     let table = table.ok_or_else(no_path)?;
@@ -116,7 +116,7 @@ impl Column {
             "umid" => Some("bext.umid"),
             _ if upper.parse().ok().and_then(info_name).is_some() => Some(&*upper),
             // An ID may end in blanks.
-            _ if heading.len() == 4 && heading.trim_end() == upper && !tags::is_known_key(name) => {
+            _ if heading.len() == 4 && heading.trim_end() == upper && !key::is_known_key(name) => {
                 Some(heading)
             }
             _ => Some(name),
@@ -229,7 +229,7 @@ impl Row {
         let own = match (listed.get(key), Key::parse(tree.form(), key)) {
             (Some(own), _) => own.clone(),
             // The column may be that of another file's private ID.
-            (None, Err(_) | Ok(Key::Info(_))) if is_empty && !tags::is_known_key(key) => String::new(),
+            (None, Err(_) | Ok(Key::Info(_))) if is_empty && !key::is_known_key(key) => String::new(),
             // The column is another file's, and its key may reach a value that this one lists in a column of its own.
             (None, Ok(Key::Ixml(_) | Key::Id3(_) | Key::Guano(_) | Key::TimeCode)) if is_empty => {
                 let has_column =

@@ -21,10 +21,9 @@ mod import;
 use std::collections::HashMap;
 use std::io::Write;
 
-pub(crate) use cells::is_formula;
 pub use import::{DateOrder, Import, Row, read};
 
-use super::copies::repeats_bext;
+use crate::recording::copies::repeats_bext;
 use crate::{Error, ErrorKind, Result, delimited};
 
 /// Writes each file's path and its [`list`](super::list) of tags, in UTF-8 with a byte order mark. An apostrophe goes ahead of

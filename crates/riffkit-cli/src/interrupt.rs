@@ -15,7 +15,7 @@ pub(crate) fn clean_up_first() {
         .collect();
     let wait = move || {
         let Ok(signal) = signals.wait() else { return };
-        riffkit::internal::abandon_saves();
+        riffkit_save::abandon_saves();
         // A shell stops its loop only if the command died of the signal.
         signals.thread_unblock().and_then(|()| raise(signal)).ok();
         std::process::exit(128 + signal as i32);
@@ -38,7 +38,7 @@ fn ignored_signals() -> u128 {
 pub(crate) fn clean_up_first() {
     const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
     let end = || {
-        riffkit::internal::abandon_saves();
+        riffkit_save::abandon_saves();
         std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed());
     };
     ctrlc::set_handler(end).ok();

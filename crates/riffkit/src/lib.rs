@@ -119,7 +119,7 @@ pub mod internal {
     pub use crate::gate::{doubts, is_damage};
     pub use crate::recording::key::is_known_key;
     pub use crate::recording::overview::unreadable;
-    pub use crate::save::{Step, abandon_saves, plan_in_place, write_reporting};
+    pub use crate::save::{plan_in_place, write_reporting};
 }
 
 /// The default options: tolerant, with the default limits, knowing the forms that are compiled in.

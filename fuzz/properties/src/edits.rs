@@ -6,9 +6,10 @@ use std::io::Cursor;
 use arbitrary::{Arbitrary, Unstructured};
 use pretty_assertions::assert_eq;
 use riffkit::internal::methods::*;
-use riffkit::internal::{Step, plan_in_place};
+use riffkit::internal::plan_in_place;
 use riffkit::wave::{self, Encoding, Marker, Reader, Spec, WriterBuilder};
 use riffkit::{Container, NewChunk, Severity, Tree, codes, edit, tags};
+use riffkit_save::Step;
 
 const KEYS: [&str; 5] = ["INAM", "IART", "ICMT", "bext.originator", "bext.description"];
 const PATHS: [&str; 2] = ["iXML", "priv"];

@@ -56,12 +56,13 @@ const EMULATED: [Emulated; 4] = [
 ];
 
 /// The libraries. The command's tests start it, which under `qemu-user` takes a kernel that is set up for that.
-const LIBRARIES: [&str; 6] = [
+const LIBRARIES: [&str; 7] = [
     "riffkit",
     "riffkit-chunks",
     "riffkit-container",
     "riffkit-notation",
     "riffkit-samples",
+    "riffkit-save",
     "riffkit-testkit",
 ];
 

@@ -1,14 +1,12 @@
-//! Replaces a file whole or not at all. Every save but the one in place goes through here.
+//! Replaces a file through `riffkit-save`, and turns that crate's errors and losses into this one's.
 
-use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::path::Path;
 
-use super::lock::Lock;
-use super::stamp::Origin;
-use super::sync::sync;
-use super::temporary::Temporary;
-use super::{access, conflict};
-use crate::{Finding, Result, invalid};
+use riffkit_container::internal::methods::*;
+use riffkit_save::{Loss, LossKind, Origin, Replacement};
+
+use crate::{Error, ErrorKind, Finding, Remedy, Result, codes, invalid};
 
 /// Lets `write` fill a temporary file beside `path`, syncs it, and renames it into place, so that `path` has its old
 /// or its new contents whatever happens. `write` may read the old file, which is locked against other editors.
@@ -42,40 +40,27 @@ pub(super) fn replace<T>(
     source: Option<&Origin>,
     write: impl FnOnce(&mut File) -> Result<T>,
 ) -> Result<(T, Vec<Finding>)> {
-    let target = resolve(path)?;
-    let folder = target.parent().unwrap_or(Path::new("."));
-    let old = target.exists().then(|| Lock::take(&target)).transpose()?;
-    source.map(Origin::require_unchanged).transpose()?;
-    let replaced_source = source.filter(|source| source.is_at(&target));
-    if let Some((old, source)) = old.as_ref().zip(replaced_source) {
-        old.require_stamp(&source.stamp)?;
-    }
-
-    let mut new = Temporary::create(folder, old.as_ref().map(Lock::file))?;
-    let result = write(&mut new.file)?;
-    let mut losses = old.as_ref().map_or(Ok(Vec::new()), |old| access::hand_over(old.file(), &new))?;
-    losses.extend(old.as_ref().and_then(|old| old.doubt(replaced_source)));
-    sync(&new.file, File::sync_all)?;
-
-    // Last, since a program that takes no lock could have written during the copy.
-    source.map(Origin::require_unchanged).transpose()?;
-    if old.as_ref().map(Lock::for_writing).transpose()?.is_none() && target.exists() {
-        return Err(conflict("another program has created the file meanwhile"));
-    }
-    new.rename_to(&target)?;
-    drop(old);
-    // Makes the rename last. Not every system can open or sync a folder, and the file is whole either way.
-    File::open(folder).and_then(|folder| sync(&folder, File::sync_all)).ok();
-    Ok((result, losses))
+    let mut new = Replacement::begin(path, source).map_err(to_error)?;
+    let result = write(new.file())?;
+    Ok((result, new.commit().map_err(to_error)?.into_iter().map(to_finding).collect()))
 }
 
-/// Follows symbolic links, even to a file that does not exist yet.
-fn resolve(path: &Path) -> Result<PathBuf> {
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..40 {
-        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
-        path.pop();
-        path.push(target);
+pub(super) fn to_error(error: riffkit_save::Error) -> Error {
+    match error {
+        riffkit_save::Error::Io(cause) => cause.into(),
+        riffkit_save::Error::InvalidPath(message) => invalid(message),
+        riffkit_save::Error::Conflict(message) => Error::new(ErrorKind::Conflict, message),
+        riffkit_save::Error::HalfSaved(cause) => Error::from(cause).with_remedy(Remedy::Repair),
     }
-    Err(invalid("there are too many levels of symbolic links"))
+}
+
+pub(super) fn to_finding(loss: Loss) -> Finding {
+    let code = match loss.kind {
+        LossKind::OwnerChanged => codes::OWNER_CHANGED,
+        LossKind::AccessChanged => codes::ACCESS_CHANGED,
+        LossKind::AttributeLost => codes::ATTRIBUTE_LOST,
+        LossKind::LinksSplit => codes::LINKS_SPLIT,
+        LossKind::MaybeInUse => codes::MAYBE_IN_USE,
+    };
+    Finding::located(code, "", None, loss.message)
 }

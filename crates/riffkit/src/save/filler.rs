@@ -1,6 +1,7 @@
 //! Carves room out of filler, so that the file is well-formed after every single byte.
 
-use super::Step;
+use riffkit_save::Step;
+
 use crate::common::Filler;
 use crate::{Container, FourCC, Node, Result, gate};
 use riffkit_container::internal::methods::*;

@@ -3,9 +3,10 @@
 use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 use riffkit_container::internal::with_sizes;
+use riffkit_save::Step;
 
 use super::filler::filler_header;
-use super::in_place::{Step, refuse};
+use super::in_place::refuse;
 use crate::{Node, NodeKind, Result, Role, Tree};
 
 /// The most that is moved out of the way at the end of a file.

@@ -7,28 +7,12 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use riffkit_container::internal::methods::*;
+use riffkit_save::Step;
 
 use super::filler::{Run, filler_header};
 use super::growth::Growth;
 use crate::gate::{self, END_TAG};
 use crate::{Error, Finding, FourCC, Node, NodeKind, Result, Tree, codes, unsupported};
-
-/// One write. It must be on the disk before the next begins.
-#[derive(Clone, Debug)]
-pub struct Step {
-    /// Where.
-    pub offset: u64,
-    /// What.
-    pub bytes: Vec<u8>,
-    /// Whether the file is then cut off behind those bytes.
-    pub ends_file: bool,
-}
-
-impl Step {
-    pub(super) fn write(offset: u64, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { offset, bytes: bytes.into(), ends_file: false }
-    }
-}
 
 pub(super) fn refuse(why: &str) -> Error {
     unsupported(format!("{why}, so the file cannot be saved in place; save it normally"))

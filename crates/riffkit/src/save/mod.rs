@@ -1,37 +1,26 @@
 //! Saving that survives a crash and notices other editors.
 
-mod access;
 mod atomic;
 mod filler;
 mod growth;
 mod in_place;
-mod lock;
-mod stamp;
-mod support;
-mod sync;
-mod temporary;
-mod undo;
-mod writers;
 
 use std::fs::File;
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
 
-use atomic::replace;
+use atomic::{replace, to_error, to_finding};
 pub use atomic::{write_atomically, write_reporting};
-pub use in_place::{Step, plan_in_place};
-use lock::Lock;
-use stamp::{Origin, Stamp};
-pub use temporary::abandon_saves;
-use undo::Failure;
+pub use in_place::plan_in_place;
+use riffkit_container::internal::methods::*;
+use riffkit_save::{Origin, Patch};
 
 use crate::recording::Shown;
-use crate::{Error, ErrorKind, Finding, Options, Result, Tree};
-use riffkit_container::internal::methods::*;
+use crate::{Finding, Options, Result, Tree, gate};
 
 /// A file on disk, open for reading and editing. It dereferences to its [`Tree`].
 ///
-/// Nothing is written until it is saved. Saving fails with [`ErrorKind::Conflict`] if the file has changed since it was
+/// Nothing is written until it is saved. Saving fails with [`ErrorKind::Conflict`](crate::ErrorKind::Conflict) if the file has changed since it was
 /// opened or another program is writing it, and reads the file afresh when it succeeds, which ends all earlier handles.
 ///
 /// ```
@@ -56,14 +45,6 @@ pub struct Document {
     origin: Origin,
 }
 
-fn conflict(message: &str) -> Error {
-    Error::new(ErrorKind::Conflict, message)
-}
-
-fn changed() -> Error {
-    conflict("the file has changed since it was opened")
-}
-
 impl Document {
     /// Opens a file, reading only its headers. [`open`](crate::open) does it with the default options.
     ///
@@ -71,12 +52,12 @@ impl Document {
     /// As [`Tree::open`].
     pub fn open(path: impl AsRef<Path>, options: Options) -> Result<Self> {
         let origin = Origin::open(path.as_ref())?;
-        Ok(Self { tree: Tree::from_file(origin.file.try_clone()?, options)?, origin })
+        Ok(Self { tree: Tree::from_file(origin.file().try_clone()?, options)?, origin })
     }
 
     /// Where it is saved.
     pub fn path(&self) -> &Path {
-        &self.origin.path
+        self.origin.path()
     }
 
     /// Gives up the ties to the path, as [`wave::Reader::from_tree`](crate::wave::Reader::from_tree) needs.
@@ -90,7 +71,7 @@ impl Document {
     /// # Errors
     /// If the file is read-only, is locked, has changed, or cannot be written. It is then as it was.
     pub fn save(&mut self) -> Result<()> {
-        self.save_as(self.origin.path.clone())
+        self.save_as(self.path().to_owned())
     }
 
     /// As [`save`](Self::save), to a path that becomes the document's own.
@@ -98,7 +79,7 @@ impl Document {
     /// # Errors
     /// As [`save`](Self::save).
     pub fn save_as(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        crate::gate::review(&mut self.tree)?;
+        gate::review(&mut self.tree)?;
         let path = path.as_ref();
         let ((), losses) = replace(path, Some(&self.origin), |file| self.tree.write_to(file))?;
         losses.into_iter().for_each(|loss| self.tree.notify(loss));
@@ -131,33 +112,20 @@ impl Document {
     /// any point the file opens, its audio is whole, and each chunk is the old or the new one.
     ///
     /// # Errors
-    /// As [`save`](Self::save); or [`ErrorKind::Unsupported`], with nothing written, if the edit touches a chunk that
+    /// As [`save`](Self::save); or [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported), with nothing written, if the edit touches a chunk that
     /// cannot move or there is no room. If a write fails, the earlier ones are taken back. Should that fail too, the
     /// file is left as a crash would leave it, and the error has [`Remedy::Repair`](crate::Remedy::Repair).
     pub fn save_in_place(&mut self) -> Result<()> {
-        crate::gate::review(&mut self.tree)?;
-        let path = self.origin.path.clone();
-        let lock = Lock::take(&path)?;
-        lock.require_stamp(&self.origin.stamp)?;
+        gate::review(&mut self.tree)?;
+        let path = self.path().to_owned();
+        let patch = Patch::begin(&mut self.origin).map_err(to_error)?;
         let steps = plan_in_place(&Tree::open(&path, self.tree.options().clone())?, &self.tree)?;
         let shown = Shown::of(self.tree.reread()?.form())?;
-        let file = lock.for_writing()?;
-        match undo::all_or_nothing(file, &steps) {
-            Ok(()) => {}
-            Err(Failure::Undone(cause)) => {
-                // Only the file's time has changed, which must not bar a second attempt.
-                if let Ok(stamp) = Stamp::of(file) {
-                    (self.origin.stamp, self.origin.is_own_save) = (stamp, true);
-                }
-                return Err(cause.into());
-            }
-            Err(Failure::HalfSaved(error)) => return Err(error),
-        }
-        if !steps.is_empty() {
-            self.origin.stamp.outdate(file);
-            lock.doubt(Some(&self.origin)).into_iter().for_each(|doubt| self.tree.notify(doubt));
-        }
-        drop(lock);
+        patch
+            .commit(&steps)
+            .map_err(to_error)?
+            .into_iter()
+            .for_each(|loss| self.tree.notify(to_finding(loss)));
         let late = in_place::late_names(&self.tree);
         self.reopen(&path)?;
         in_place::notify_late_chunks(&mut self.tree, &late);
@@ -169,7 +137,7 @@ impl Document {
     fn reopen(&mut self, path: &Path) -> Result<()> {
         let mut saved = Self::open(path, self.tree.options().clone())?;
         self.tree.notices().iter().for_each(|notice| saved.tree.notify(notice.clone()));
-        saved.origin.is_own_save = true;
+        saved.origin.mark_own_save();
         *self = saved;
         Ok(())
     }

@@ -47,7 +47,7 @@ fn change<T: Record>(
     let mut record = old.clone();
     let prepared = if text.is_empty() { String::new() } else { T::prepare(field, text)? };
     assign(&mut record, &prepared, NewText::of(tree.form())?)?;
-    record.settle(field, text.is_empty(), &old)?;
+    record.after_set(field, text.is_empty(), &old)?;
     record.store(tree)
 }
 

@@ -31,7 +31,7 @@ pub(crate) trait Record: Payload + Clone {
     }
 
     /// Restores the chunk's own rules after `field` was given a value or cleared.
-    fn settle(&mut self, _field: &str, _is_cleared: bool, _old: &Self) -> Result<()> {
+    fn after_set(&mut self, _field: &str, _is_cleared: bool, _old: &Self) -> Result<()> {
         Ok(())
     }
 }
@@ -84,7 +84,7 @@ impl Record for Bext {
         Ok(crate::user_input::lines(text).collect::<Vec<_>>().join("\r\n"))
     }
 
-    fn settle(&mut self, field: &str, is_cleared: bool, old: &Self) -> Result<()> {
+    fn after_set(&mut self, field: &str, is_cleared: bool, old: &Self) -> Result<()> {
         if field == "version" {
             require(self.version <= 2, "0, 1 or 2")?;
             require(self.version == 2 || !has_loudness(old), "2, as the file has loudness values")?;
@@ -231,7 +231,7 @@ impl Record for Acid {
         Sampler::prepare(field, text)
     }
 
-    fn settle(&mut self, field: &str, is_cleared: bool, old: &Self) -> Result<()> {
+    fn after_set(&mut self, field: &str, is_cleared: bool, old: &Self) -> Result<()> {
         if field == "root_note" {
             self.flags.set_root_note_set(!is_cleared);
             self.root_note = if is_cleared { old.root_note } else { self.root_note };
@@ -262,7 +262,7 @@ impl Record for Instrument {
     }
 
     /// A zone whose upper end is cleared is open at the top, not empty.
-    fn settle(&mut self, field: &str, is_cleared: bool, _: &Self) -> Result<()> {
+    fn after_set(&mut self, field: &str, is_cleared: bool, _: &Self) -> Result<()> {
         match field {
             "high_note" if is_cleared => self.high_note = 127,
             "high_velocity" if is_cleared => self.high_velocity = 127,

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::access;
+use crate::access;
 
 /// The temporary files that have a name. It is held while one is created, renamed or removed.
 static NAMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -41,6 +41,7 @@ fn with_fresh_name<T>(
 }
 
 /// A temporary file's name. The file is removed with it, unless it has been renamed.
+#[derive(Debug)]
 struct Name(PathBuf);
 
 impl Name {
@@ -61,15 +62,16 @@ impl Drop for Name {
     }
 }
 
-pub(super) struct Temporary {
-    pub(super) file: File,
+#[derive(Debug)]
+pub(crate) struct Temporary {
+    pub(crate) file: File,
     folder: PathBuf,
     name: Option<Name>,
 }
 
 impl Temporary {
     /// A file that will replace `old` is private until it is given that one's permissions.
-    pub(super) fn create(folder: &Path, old: Option<&File>) -> io::Result<Self> {
+    pub(crate) fn create(folder: &Path, old: Option<&File>) -> io::Result<Self> {
         let mut options = File::options();
         options.read(true).write(true);
         if let Some(old) = old {
@@ -83,11 +85,11 @@ impl Temporary {
     }
 
     #[cfg(windows)]
-    pub(super) fn path(&self) -> Option<&Path> {
+    pub(crate) fn path(&self) -> Option<&Path> {
         self.name.as_ref().map(|name| name.0.as_path())
     }
 
-    pub(super) fn rename_to(self, target: &Path) -> io::Result<()> {
+    pub(crate) fn rename_to(self, target: &Path) -> io::Result<()> {
         let Self { file, folder, name } = self;
         let name = match name {
             Some(name) => name,

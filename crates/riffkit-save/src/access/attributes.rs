@@ -43,24 +43,24 @@ mod system {
         Err(Errno::RANGE)
     }
 
-    pub(in crate::save) fn names(file: &File) -> io::Result<Vec<OsString>> {
+    pub(crate) fn names(file: &File) -> io::Result<Vec<OsString>> {
         let list = whole(|| fs::flistxattr_query(file), |list| fs::flistxattr(file, list))?;
         let names = list.split(|&byte| byte == 0).filter(|name| !name.is_empty());
         Ok(names.map(|name| OsStr::from_bytes(name).into()).collect())
     }
 
-    pub(in crate::save) fn get(file: &File, name: &OsStr) -> io::Result<Option<Vec<u8>>> {
+    pub(crate) fn get(file: &File, name: &OsStr) -> io::Result<Option<Vec<u8>>> {
         match whole(|| fs::fgetxattr_query(file, name), |value| fs::fgetxattr(file, name, value)) {
             Err(ABSENT) => Ok(None),
             value => Ok(Some(value?)),
         }
     }
 
-    pub(in crate::save) fn set(file: &File, name: &OsStr, value: &[u8]) -> io::Result<()> {
+    pub(crate) fn set(file: &File, name: &OsStr, value: &[u8]) -> io::Result<()> {
         Ok(fs::fsetxattr(file, name, value, XattrFlags::empty())?)
     }
 
-    pub(in crate::save) fn remove(file: &File, name: &OsStr) -> io::Result<()> {
+    pub(crate) fn remove(file: &File, name: &OsStr) -> io::Result<()> {
         Ok(fs::fremovexattr(file, name)?)
     }
 
@@ -80,19 +80,19 @@ mod system {
 
     use super::{File, OsStr, OsString, io};
 
-    pub(in crate::save) fn names(file: &File) -> io::Result<Vec<OsString>> {
+    pub(crate) fn names(file: &File) -> io::Result<Vec<OsString>> {
         file.list_xattr().map(Iterator::collect)
     }
 
-    pub(in crate::save) fn get(file: &File, name: &OsStr) -> io::Result<Option<Vec<u8>>> {
+    pub(crate) fn get(file: &File, name: &OsStr) -> io::Result<Option<Vec<u8>>> {
         file.get_xattr(name)
     }
 
-    pub(in crate::save) fn set(file: &File, name: &OsStr, value: &[u8]) -> io::Result<()> {
+    pub(crate) fn set(file: &File, name: &OsStr, value: &[u8]) -> io::Result<()> {
         file.set_xattr(name, value)
     }
 
-    pub(in crate::save) fn remove(file: &File, name: &OsStr) -> io::Result<()> {
+    pub(crate) fn remove(file: &File, name: &OsStr) -> io::Result<()> {
         file.remove_xattr(name)
     }
 }
@@ -108,19 +108,19 @@ mod system {
 mod system {
     use super::{File, OsStr, OsString, io};
 
-    pub(in crate::save) fn names(_: &File) -> io::Result<Vec<OsString>> {
+    pub(crate) fn names(_: &File) -> io::Result<Vec<OsString>> {
         Err(io::ErrorKind::Unsupported.into())
     }
 
-    pub(in crate::save) fn get(_: &File, _: &OsStr) -> io::Result<Option<Vec<u8>>> {
+    pub(crate) fn get(_: &File, _: &OsStr) -> io::Result<Option<Vec<u8>>> {
         Err(io::ErrorKind::Unsupported.into())
     }
 
-    pub(in crate::save) fn set(_: &File, _: &OsStr, _: &[u8]) -> io::Result<()> {
+    pub(crate) fn set(_: &File, _: &OsStr, _: &[u8]) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }
 
-    pub(in crate::save) fn remove(_: &File, _: &OsStr) -> io::Result<()> {
+    pub(crate) fn remove(_: &File, _: &OsStr) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }
 }

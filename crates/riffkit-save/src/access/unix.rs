@@ -5,11 +5,11 @@ use std::fs::{File, OpenOptions, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 
-use super::{attributes, loss, split_links, would_widen};
-use crate::Finding;
-use crate::codes::{ACCESS_CHANGED, ATTRIBUTE_LOST, OWNER_CHANGED};
-use crate::save::support::is_unsupported;
-use crate::save::temporary::Temporary;
+use super::{attributes, split_links, would_widen};
+use crate::Loss;
+use crate::LossKind::{AccessChanged, AttributeLost, OwnerChanged};
+use crate::support::is_unsupported;
+use crate::temporary::Temporary;
 
 const POSIX_ACL: &str = "system.posix_acl_access";
 const NFS4_ACL: &str = "system.nfs4_acl";
@@ -22,13 +22,13 @@ const OTHERS_READ_OR_WRITE: u32 = 0o066;
 const ALL_BITS: u32 = 0o7777;
 
 /// This mode also masks an ACL that the file inherits from its folder.
-pub(in crate::save) fn create_privately(options: &mut OpenOptions, _: &File) -> io::Result<()> {
+pub(crate) fn create_privately(options: &mut OpenOptions, _: &File) -> io::Result<()> {
     options.mode(0o600);
     Ok(())
 }
 
 /// Returns what could not be kept. The order of the steps sees to it that access is never wider in between.
-pub(in crate::save) fn hand_over(old: &File, new: &Temporary) -> io::Result<Vec<Finding>> {
+pub(crate) fn hand_over(old: &File, new: &Temporary) -> io::Result<Vec<Loss>> {
     let (was, new) = (old.metadata()?, &new.file);
     let mut losses = copy_attributes(old, new);
 
@@ -38,7 +38,7 @@ pub(in crate::save) fn hand_over(old: &File, new: &Temporary) -> io::Result<Vec<
     if !keeps_owner || !keeps_group {
         let message =
             format!("the file belongs to {}:{}, not {}:{}", now.uid(), now.gid(), was.uid(), was.gid());
-        losses.push(loss(OWNER_CHANGED, message));
+        losses.push(Loss::new(OwnerChanged, message));
     }
 
     let old_mode = was.mode() & ALL_BITS;
@@ -49,12 +49,12 @@ pub(in crate::save) fn hand_over(old: &File, new: &Temporary) -> io::Result<Vec<
         Ok(Acl::Absent | Acl::Same) => {}
         Ok(Acl::Narrowed) => {
             mode = mode & !0o777 | new.metadata()?.mode() & 0o777;
-            losses.push(loss(ACCESS_CHANGED, "the ACL gives the file's new group nothing"));
+            losses.push(Loss::new(AccessChanged, "the ACL gives the file's new group nothing"));
         }
         Err(error) => {
             // The ACL may have shut out someone whom the mode lets in.
             mode &= !0o077;
-            losses.push(loss(ACCESS_CHANGED, format!("the ACL could not be kept: {error}")));
+            losses.push(Loss::new(AccessChanged, format!("the ACL could not be kept: {error}")));
         }
     }
 
@@ -67,7 +67,8 @@ pub(in crate::save) fn hand_over(old: &File, new: &Temporary) -> io::Result<Vec<
         return Err(would_widen());
     }
     if new_mode != old_mode {
-        losses.push(loss(ACCESS_CHANGED, format!("the file's mode is {new_mode:03o}, not {old_mode:03o}")));
+        losses
+            .push(Loss::new(AccessChanged, format!("the file's mode is {new_mode:03o}, not {old_mode:03o}")));
     }
     losses.extend(split_links(was.nlink()));
     Ok(losses)
@@ -92,10 +93,12 @@ fn set_attribute(file: &File, name: impl AsRef<OsStr>, value: Option<&[u8]>) -> 
 }
 
 /// All but the ACL.
-fn copy_attributes(old: &File, new: &File) -> Vec<Finding> {
+fn copy_attributes(old: &File, new: &File) -> Vec<Loss> {
     let names = match absent_if_unsupported(attributes::names(old)) {
         Ok(names) => names,
-        Err(error) => return vec![loss(ATTRIBUTE_LOST, format!("the attributes cannot be listed: {error}"))],
+        Err(error) => {
+            return vec![Loss::new(AttributeLost, format!("the attributes cannot be listed: {error}"))];
+        }
     };
     let copy = |name: &OsStr| {
         if BOUND_TO_CONTENTS.iter().any(|bound| name == *bound) {
@@ -107,7 +110,7 @@ fn copy_attributes(old: &File, new: &File) -> Vec<Finding> {
         .iter()
         .filter(|&name| name != POSIX_ACL && name != NFS4_ACL)
         .filter_map(|name| Some(format!("{name:?} is not kept: {}", copy(name).err()?)));
-    failures.map(|message| loss(ATTRIBUTE_LOST, message)).collect()
+    failures.map(|message| Loss::new(AttributeLost, message)).collect()
 }
 
 enum Acl {

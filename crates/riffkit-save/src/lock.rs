@@ -1,7 +1,7 @@
 //! Keeps other editors from a file while it is saved.
 //!
 //! Where locks are mandatory, as on Windows and SMB shares, an exclusive lock bars reading through every other handle,
-//! the tree's included. So a save starts with the exclusive lock, to show that nobody else has one of any kind, reads
+//! the caller's included. So a save starts with the exclusive lock, to show that nobody else has one of any kind, reads
 //! under a shared one, and takes the exclusive one again to change the file. Another editor can slip in between two
 //! locks, which is why the file is checked once more under the last.
 
@@ -10,10 +10,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::stamp::{Origin, Outline, Stamp};
-use super::writers::{self, WINDOWS_SHARING_VIOLATION, Writers};
-use super::{changed, conflict};
-use crate::{Error, Finding, Result, invalid};
+use crate::stamp::{Origin, Outline, Stamp};
+use crate::writers::{self, WINDOWS_SHARING_VIOLATION, Writers};
+use crate::{Error, Loss, Result};
 
 /// A save that takes longer than this looks for other writers a second time.
 const LONG_SAVE: Duration = Duration::from_millis(250);
@@ -25,7 +24,8 @@ enum Mode {
 }
 
 /// A locked file. Any handle may read it, until [`for_writing`](Self::for_writing).
-pub(super) struct Lock {
+#[derive(Debug)]
+pub(crate) struct Lock {
     path: PathBuf,
     file: File,
     outline: Outline,
@@ -37,13 +37,13 @@ pub(super) struct Lock {
 
 impl Lock {
     /// Fails unless `path` is a regular file that may be written, and that nobody else has locked or is writing.
-    pub(super) fn take(path: &Path) -> Result<Self> {
+    pub(crate) fn take(path: &Path) -> Result<Self> {
         let metadata = fs::metadata(path)?;
         if metadata.permissions().readonly() {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only").into());
         }
         if !metadata.is_file() {
-            return Err(invalid("it is not a regular file"));
+            return Err(Error::InvalidPath("it is not a regular file"));
         }
         // Windows would count the handle that is opened next.
         let writers = writers::of(path);
@@ -59,23 +59,23 @@ impl Lock {
         Ok(lock)
     }
 
-    pub(super) fn file(&self) -> &File {
+    pub(crate) fn file(&self) -> &File {
         &self.file
     }
 
-    /// A warning, if another program may be writing the file. `origin` is the document's, if it was read from this file.
-    pub(super) fn doubt(&self, origin: Option<&Origin>) -> Option<Finding> {
-        self.writers.doubt(origin.is_some_and(|origin| origin.is_own_save))
+    /// A warning, if another program may be writing the file. `origin` is given if the new contents were read from this file.
+    pub(crate) fn maybe_in_use(&self, origin: Option<&Origin>) -> Option<Loss> {
+        self.writers.maybe_in_use(origin.is_some_and(|origin| origin.is_own_save))
     }
 
     /// Fails unless this is the file that `stamp` was made of, unchanged.
-    pub(super) fn require_stamp(&self, stamp: &Stamp) -> Result<()> {
-        if self.stamp.as_ref() == Some(stamp) { Ok(()) } else { Err(changed()) }
+    pub(crate) fn require_stamp(&self, stamp: &Stamp) -> Result<()> {
+        if self.stamp.as_ref() == Some(stamp) { Ok(()) } else { Err(Error::changed()) }
     }
 
     /// Makes the lock exclusive, and fails unless the path still leads to this file, unchanged. From here on only the
     /// returned handle may be used.
-    pub(super) fn for_writing(&self) -> Result<&File> {
+    pub(crate) fn for_writing(&self) -> Result<&File> {
         // Only for writers: on NFS this save's own shared lock shows as a range lock.
         require_no_range_lock(&self.file, Mode::Shared)?;
         // Linux changes a lock without a gap. On Windows the shared one is in the way.
@@ -88,11 +88,11 @@ impl Lock {
         }
         // Opening makes NFS ask the server, where `stat` would answer from its cache.
         let at_path = match File::open(&self.path).or_else(|_| File::options().write(true).open(&self.path)) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Err(changed()),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Err(Error::changed()),
             opened => opened?,
         };
         let is_same = Outline::of(&at_path)? == self.outline && Stamp::of(&self.file).ok() == self.stamp;
-        if is_same { Ok(&self.file) } else { Err(changed()) }
+        if is_same { Ok(&self.file) } else { Err(Error::changed()) }
     }
 }
 
@@ -103,8 +103,8 @@ impl Drop for Lock {
     }
 }
 
-fn held() -> Error {
-    conflict("another program is saving this file, or has locked it")
+fn locked_by_another() -> Error {
+    Error::Conflict("another program is saving this file, or has locked it".into())
 }
 
 /// NFS gives an exclusive lock only to a handle that can write, and a shared one only to one that can read. This also
@@ -112,7 +112,7 @@ fn held() -> Error {
 fn open_for_writing(path: &Path) -> Result<File> {
     let open = |can_read| File::options().read(can_read).write(true).open(path);
     open(true).or_else(|_| open(false)).map_err(|error| match error.raw_os_error() {
-        Some(WINDOWS_SHARING_VIOLATION) if cfg!(windows) => held(),
+        Some(WINDOWS_SHARING_VIOLATION) if cfg!(windows) => locked_by_another(),
         _ => error.into(),
     })
 }
@@ -123,9 +123,11 @@ fn try_lock(file: &File, mode: Mode) -> Result<()> {
         Mode::Exclusive => file.try_lock(),
     };
     match locked {
-        Err(TryLockError::WouldBlock) => Err(held()),
+        Err(TryLockError::WouldBlock) => Err(locked_by_another()),
         // How Linux passes on an SMB server's refusal.
-        Err(TryLockError::Error(error)) if error.kind() == io::ErrorKind::PermissionDenied => Err(held()),
+        Err(TryLockError::Error(error)) if error.kind() == io::ErrorKind::PermissionDenied => {
+            Err(locked_by_another())
+        }
         // Some network file systems have no locks; the stamp still guards those.
         Err(TryLockError::Error(_)) | Ok(()) => Ok(()),
     }
@@ -143,7 +145,7 @@ fn require_no_range_lock(file: &File, mode: Mode) -> Result<()> {
         Mode::Exclusive => FlockOperation::NonBlockingLockExclusive,
     };
     match fcntl_lock(file, operation).and_then(|()| fcntl_lock(file, FlockOperation::NonBlockingUnlock)) {
-        Err(Errno::AGAIN | Errno::ACCESS) => Err(held()),
+        Err(Errno::AGAIN | Errno::ACCESS) => Err(locked_by_another()),
         _ => Ok(()),
     }
 }

@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::io;
 
-use super::support::is_unsupported;
+use crate::support::is_unsupported;
 
 /// Syncs with `full`, which is one of std's methods. On macOS those are `F_FULLFSYNC`, which an SMB share refuses
 /// although it takes plain `fsync`. That a file system has no way to sync at all is no error.
-pub(super) fn sync(file: &File, full: fn(&File) -> io::Result<()>) -> io::Result<()> {
+pub(crate) fn sync(file: &File, full: fn(&File) -> io::Result<()>) -> io::Result<()> {
     #[cfg(unix)]
     let plain = || Ok(rustix::fs::fsync(file)?);
     #[cfg(not(unix))]

@@ -2,7 +2,7 @@
 
 use std::io;
 
-pub(super) fn is_unsupported(error: &io::Error) -> bool {
+pub(crate) fn is_unsupported(error: &io::Error) -> bool {
     #[cfg(unix)]
     let codes = [rustix::io::Errno::NOTSUP, rustix::io::Errno::OPNOTSUPP, rustix::io::Errno::NOTTY]
         .map(rustix::io::Errno::raw_os_error);

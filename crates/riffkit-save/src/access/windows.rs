@@ -12,33 +12,33 @@ use windows_permissions::wrappers::{
 };
 use windows_permissions::{LocalBox, SecurityDescriptor, Sid};
 
-use super::{loss, split_links, would_widen};
-use crate::Finding;
-use crate::codes::{ACCESS_CHANGED, OWNER_CHANGED};
-use crate::save::temporary::Temporary;
+use super::{split_links, would_widen};
+use crate::Loss;
+use crate::LossKind::{AccessChanged, OwnerChanged};
+use crate::temporary::Temporary;
 
 const SHARE_DELETE: u32 = 0x4;
 /// Hidden, system, not indexed, and encrypted.
 const KEPT_ATTRIBUTES: u32 = 0x2 | 0x4 | 0x2000 | 0x4000;
 
 /// Nobody else can open the file to read it while this handle is open, whatever its folder allows.
-pub(in crate::save) fn create_privately(options: &mut OpenOptions, old: &File) -> io::Result<()> {
+pub(crate) fn create_privately(options: &mut OpenOptions, old: &File) -> io::Result<()> {
     options.share_mode(SHARE_DELETE).attributes(old.metadata()?.file_attributes() & KEPT_ATTRIBUTES);
     Ok(())
 }
 
 /// Returns what could not be kept.
-pub(in crate::save) fn hand_over(old: &File, new: &Temporary) -> io::Result<Vec<Finding>> {
+pub(crate) fn hand_over(old: &File, new: &Temporary) -> io::Result<Vec<Loss>> {
     let mut losses = Vec::new();
     // FAT has no descriptors.
     if let (Ok(was), Some(path)) = (descriptor(old), new.path()) {
         // The form with a prefix may be longer than 260 characters.
         let path = path.canonicalize().unwrap_or_else(|_| path.into());
         if !copy_dacl(&was, &new.file, &path)? {
-            losses.push(loss(ACCESS_CHANGED, "the ACL could not be kept exactly"));
+            losses.push(Loss::new(AccessChanged, "the ACL could not be kept exactly"));
         }
         if let Err(error) = copy_owner(&was, &new.file, &path) {
-            losses.push(loss(OWNER_CHANGED, format!("the owner could not be kept: {error}")));
+            losses.push(Loss::new(OwnerChanged, format!("the owner could not be kept: {error}")));
         }
     }
     losses

@@ -10,18 +10,17 @@ use std::time::{Duration, SystemTime};
 #[cfg(target_os = "linux")]
 use linux::ask_system;
 
-use super::conflict;
-use crate::codes::MAYBE_IN_USE;
-use crate::{Finding, Result};
+use crate::{Error, Loss, LossKind, Result};
 
-pub(super) const WINDOWS_SHARING_VIOLATION: i32 = 32;
+pub(crate) const WINDOWS_SHARING_VIOLATION: i32 = 32;
 
 /// A recorder flushes about once a second, and FAT keeps times to two seconds.
 const MOMENT: Duration = Duration::from_secs(3);
 
 /// Who has a file open for writing.
 #[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "other systems tell less"))]
-pub(super) enum Writers {
+#[derive(Debug)]
+pub(crate) enum Writers {
     /// Nobody, or only this process.
     None,
     /// Another process, as a message names it.
@@ -32,7 +31,7 @@ pub(super) enum Writers {
     JustWritten,
 }
 
-pub(super) fn of(path: &Path) -> Writers {
+pub(crate) fn of(path: &Path) -> Writers {
     ask_system(path).unwrap_or_else(|| {
         let modified = path.metadata().and_then(|file| file.modified());
         // A server's clock may be a little ahead.
@@ -42,23 +41,23 @@ pub(super) fn of(path: &Path) -> Writers {
 }
 
 impl Writers {
-    pub(super) fn require_no_other(&self) -> Result<()> {
+    pub(crate) fn require_no_other(&self) -> Result<()> {
         match self {
             Self::Other(who) => {
-                Err(conflict(&format!("another program has the file open for writing: {who}")))
+                Err(Error::Conflict(format!("another program has the file open for writing: {who}")))
             }
             _ => Ok(()),
         }
     }
 
-    /// A warning, where there is too little certainty for a refusal.
-    pub(super) fn doubt(&self, is_own_save: bool) -> Option<Finding> {
+    /// A warning, if there may be another writer but that is too uncertain to refuse the save.
+    pub(crate) fn maybe_in_use(&self, is_own_save: bool) -> Option<Loss> {
         let message = match self {
             Self::PerhapsThisProcess => "the file was still open for writing when it was saved",
             Self::JustWritten if !is_own_save => "the file was written a moment ago, and may still be open",
             _ => return None,
         };
-        Some(Finding::located(MAYBE_IN_USE, "", None, message))
+        Some(Loss::new(LossKind::MaybeInUse, message))
     }
 }
 

@@ -1,5 +1,5 @@
 //! Gives a new file the owner, permissions and attributes of the one that it replaces. Where the system refuses, the
-//! save goes on with a finding, unless it would let more people in.
+//! save goes on and reports a loss, unless it would let more people in.
 
 #[cfg(unix)]
 mod attributes;
@@ -9,16 +9,11 @@ mod unix;
 mod windows;
 
 #[cfg(not(any(unix, windows)))]
-pub(super) use other::{create_privately, hand_over};
+pub(crate) use other::{create_privately, hand_over};
 #[cfg(unix)]
-pub(super) use unix::{create_privately, hand_over};
+pub(crate) use unix::{create_privately, hand_over};
 #[cfg(windows)]
-pub(super) use windows::{create_privately, hand_over};
-
-#[cfg(any(unix, windows))]
-fn loss(code: crate::Code, message: impl Into<String>) -> crate::Finding {
-    crate::Finding::located(code, "", None, message)
-}
+pub(crate) use windows::{create_privately, hand_over};
 
 #[cfg(any(unix, windows))]
 fn would_widen() -> std::io::Error {
@@ -27,9 +22,9 @@ fn would_widen() -> std::io::Error {
 }
 
 #[cfg(any(unix, windows))]
-fn split_links(count: u64) -> Option<crate::Finding> {
+fn split_links(count: u64) -> Option<crate::Loss> {
     let message = format!("the file had {count} names, and only this one has the new contents");
-    (count > 1).then(|| loss(crate::codes::LINKS_SPLIT, message))
+    (count > 1).then(|| crate::Loss::new(crate::LossKind::LinksSplit, message))
 }
 
 /// Systems whose files have no owners.
@@ -38,14 +33,14 @@ mod other {
     use std::fs::{File, OpenOptions};
     use std::io;
 
-    use crate::Finding;
-    use crate::save::temporary::Temporary;
+    use crate::Loss;
+    use crate::temporary::Temporary;
 
-    pub(in crate::save) fn create_privately(_: &mut OpenOptions, _: &File) -> io::Result<()> {
+    pub(crate) fn create_privately(_: &mut OpenOptions, _: &File) -> io::Result<()> {
         Ok(())
     }
 
-    pub(in crate::save) fn hand_over(_: &File, _: &Temporary) -> io::Result<Vec<Finding>> {
+    pub(crate) fn hand_over(_: &File, _: &Temporary) -> io::Result<Vec<Loss>> {
         Ok(Vec::new())
     }
 }

@@ -106,7 +106,7 @@ pub(crate) fn payload_fault(node: Node<'_>) -> Result<Option<Finding>> {
 }
 
 /// Whether a chunk of a form's top level is metadata that readers take from one chunk only.
-pub(crate) fn stands_once(chunk: Node<'_>) -> bool {
+pub(crate) fn must_be_unique(chunk: Node<'_>) -> bool {
     chunk.kind() == NodeKind::Leaf
         && chunk.entry().is_some_and(|entry| !entry.role().is_bulk())
         && chunk.id() != "DISP"

@@ -1,4 +1,4 @@
-//! Text files as people save them.
+//! Reads text files from users, in any encoding and with any line ends.
 
 use std::io::Read;
 

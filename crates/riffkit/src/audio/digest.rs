@@ -46,7 +46,7 @@ pub(crate) fn mismatch(form: Node<'_>) -> Finding {
     Finding::new(codes::DIGEST_MISMATCH, form.child(b"MD5 ").unwrap_or(form), "the audio has another digest")
 }
 
-/// `None` if the form has no digest.
+/// Hashes the audio, and compares that with the stored digest. `None` if the form has none.
 pub(crate) fn digest_order(form: Node<'_>) -> Result<Option<DigestOrder>> {
     let (Some(Md5 { digest, .. }), Some(data)) = (form.decode_child()?, form.child(b"data")) else {
         return Ok(None);

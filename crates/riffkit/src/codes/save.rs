@@ -1,3 +1,5 @@
+//! The codes of findings about saving.
+
 riffkit_container::declare_codes! {
     SAVE_CODES:
     OWNER_CHANGED = Warning "owner-changed",

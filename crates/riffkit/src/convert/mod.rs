@@ -101,7 +101,7 @@ impl Conversion {
     /// left out of date.
     ///
     /// # Errors
-    /// If a choice cannot apply, the result would be noise or rest on an unsettled guess, audio would be left behind in the
+    /// If a choice cannot apply, the result would be noise or rest on a guess, audio would be left behind in the
     /// old encoding, or the source or the sink fails.
     pub fn write(&self, mut tree: Tree<'_>, sink: impl Write) -> Result<Vec<Finding>> {
         let may_encode = self.encoding.is_some() || self.style != Style::default();
@@ -111,14 +111,14 @@ impl Conversion {
         let mut findings = tree.notices().to_vec();
         if self.joins || may_encode {
             let damage = gate::convert(&tree, false)?;
-            let mut is_settled = vec![codes::SLOT_AMBIGUOUS, codes::SPARE_BITS];
-            is_settled.retain(|_| self.justify.is_some());
-            is_settled.extend(
+            let mut resolved = vec![codes::SLOT_AMBIGUOUS, codes::SPARE_BITS];
+            resolved.retain(|_| self.justify.is_some());
+            resolved.extend(
                 [codes::AUDIO_LEFT_OUT, codes::AUDIO_MISSED, codes::AUDIO_WRAPPED]
                     .into_iter()
                     .filter(|_| self.joins),
             );
-            findings.extend(damage.into_iter().filter(|finding| !is_settled.contains(&finding.code)));
+            findings.extend(damage.into_iter().filter(|finding| !resolved.contains(&finding.code)));
             if let Some(recording) = Recording::of(&mut tree, self)? {
                 findings.extend(recording.write(tree, self, sink)?);
                 return Ok(findings);
@@ -128,7 +128,7 @@ impl Conversion {
         let mut more = convert(&mut tree, to)?;
         gate::review(&mut tree)?;
         more.extend_from_slice(&tree.notices()[told..]);
-        gate::add_untold(&mut findings, more);
+        gate::add_new_findings(&mut findings, more);
         tree.write_to(sink).map(|()| findings)
     }
 }

@@ -174,7 +174,7 @@ impl Differ {
             after.iter().map(|(name, value)| (name.as_str(), *value)).collect();
         for (name, old) in before.flatten() {
             match (old, unseen.remove(name.as_str()).unwrap_or(&Value::Absent)) {
-                // Shown cut short, long bytes could look the same.
+                // HiddenValues cut short, long bytes could look the same.
                 (Value::Bytes(old), Value::Bytes(new)) if old != new && old.len().min(new.len()) > 16 => {
                     let first = old.iter().zip(new).take_while(|(old, new)| old == new).count();
                     self.compare(

@@ -1,29 +1,29 @@
-//! Chunks that should stand once and stand twice, as after a save in place that was killed. riffkit reads the first, and
+//! Chunks that should be unique but appear twice, as after a save in place that was killed. riffkit reads the first, and
 //! many programs the last.
 
 use std::collections::BTreeMap;
 
 use riffkit_container::internal::methods::*;
 
-use crate::check::stands_once;
+use crate::check::must_be_unique;
 use crate::{Finding, FourCC, Node, NodeHandle, NodeKind, Result, Tree, codes};
 
-/// The sets of chunks that should [stand once](stands_once) and share an ID, each in the order of the source.
+/// The sets of chunks that [must be unique](must_be_unique) but share an ID, each in the order of the source.
 fn groups<'t>(chunks: impl Iterator<Item = Node<'t>>) -> impl Iterator<Item = Vec<Node<'t>>> {
     let mut by_id = BTreeMap::<FourCC, Vec<Node<'t>>>::new();
     chunks
         .filter(|chunk| chunk.offset().is_some() && chunk.kind() == NodeKind::Leaf)
         .for_each(|chunk| by_id.entry(chunk.id()).or_default().push(chunk));
-    by_id.into_values().filter(|group| group.len() > 1 && stands_once(group[0])).map(|mut group| {
+    by_id.into_values().filter(|group| group.len() > 1 && must_be_unique(group[0])).map(|mut group| {
         group.sort_by_key(|chunk| chunk.offset());
         group
     })
 }
 
 /// The chunks that are the same as an earlier one, each with that one, before an edit.
-pub(super) struct Twins(Vec<[NodeHandle; 2]>);
+pub(super) struct Duplicates(Vec<[NodeHandle; 2]>);
 
-impl Twins {
+impl Duplicates {
     pub(super) fn of(tree: &Tree<'_>) -> Result<Self> {
         let mut twins = Vec::new();
         for group in groups(tree.form().children()) {
@@ -36,7 +36,7 @@ impl Twins {
         Ok(Self(twins))
     }
 
-    /// Does to each what the edit has done to the first.
+    /// Repeats on each duplicate what the edit did to its first copy.
     pub(super) fn follow(self, tree: &mut Tree<'_>) -> Result<()> {
         for [first, later] in self.0 {
             let (old, twin) = (tree.node(first), tree.node(later));

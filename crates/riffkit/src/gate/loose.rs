@@ -8,7 +8,7 @@ use riffkit_container::internal::{MIN_LOST_AUDIO, Texture, WINDOW, is_other_file
 use crate::common::Filler;
 use crate::{Error, ErrorKind, Finding, Node, NodeHandle, NodeKind, Remedy, Result, Role, Tree, codes};
 
-/// More unidentified bytes than this are too many to be a tool's litter.
+/// More unidentified bytes than this are too many to be a tool's leftovers.
 pub(super) const FEW_KILOBYTES: u64 = 4096;
 
 /// How many of a node's bytes are neither padding, text, a tag nor another kind of file. It stops counting at
@@ -35,7 +35,7 @@ pub(super) fn signal_len(node: Node<'_>) -> Result<u64> {
     Ok(len)
 }
 
-/// Whether nothing shows that a node is no audio, and it is large enough to matter.
+/// Whether a node could be audio, and is large enough to matter.
 pub(crate) fn may_be_audio(node: Node<'_>) -> Result<bool> {
     if node.size() < MIN_LOST_AUDIO || node.tree().options().is_forced() {
         return Ok(false);

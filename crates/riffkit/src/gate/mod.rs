@@ -1,7 +1,7 @@
-//! Checks that a write loses nothing, before it is saved. An operation is let through harmlessly if it can be, and refused
-//! only otherwise. Whatever it does unasked becomes one of the tree's notices.
+//! Checks that a write loses nothing, before it is saved. An operation is made harmless where that is possible, and
+//! refused otherwise. Whatever it does unasked becomes one of the tree's notices.
 //!
-//! [`edit`] and its kin surround each editing function, and [`convert`] starts each conversion. Then the result is checked:
+//! [`edit`] and its variants wrap each editing function, and [`convert`] starts each conversion. Then the result is checked:
 //! by [`review`] before any save, which also covers edits made through the methods of [`Tree`], and by [`judge`] after each
 //! round of a repair and before new audio is written.
 
@@ -18,10 +18,10 @@ use std::collections::HashSet;
 use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 
-use duplicates::Twins;
+use duplicates::Duplicates;
 pub(crate) use loose::{Account, kept, may_be_audio, may_be_silence};
 pub(crate) use result::judge;
-pub(crate) use review::add_untold;
+pub(crate) use review::add_new_findings;
 pub use review::review;
 
 use crate::audio::{ABOUT_AUDIO, parts};
@@ -31,7 +31,7 @@ use crate::{
     codes,
 };
 
-/// What an operation says of its result.
+/// What an operation means to change, so that the gate does not count it as a loss.
 #[derive(Clone, Copy)]
 pub(crate) enum Intent<'a> {
     /// The caller has named the chunks that are new, changed or gone.
@@ -48,9 +48,9 @@ pub(crate) const END_TAG: FourCC = FourCC::new("tag");
 /// Lets `change` edit the tree. It may not drop what may be audio, and what it does to a chunk is done to its copies too.
 pub(crate) fn edit<'a, T>(tree: &mut Tree<'a>, change: impl FnOnce(&mut Tree<'a>) -> Result<T>) -> Result<T> {
     edit_named(tree, |tree| {
-        let (account, twins) = (Account::open(tree), Twins::of(tree)?);
+        let (account, duplicates) = (Account::open(tree), Duplicates::of(tree)?);
         let result = change(tree)?;
-        twins.follow(tree)?;
+        duplicates.follow(tree)?;
         account.close(tree).map(|()| result)
     })
 }
@@ -67,7 +67,7 @@ pub(crate) fn edit_named<'a, T>(
     keep_tag_last(tree).map(|()| result)
 }
 
-/// The innermost first, found without entering what is as it was.
+/// The edited forms, innermost first. Unedited nodes are not entered.
 fn edited_forms<'t>(nodes: impl Iterator<Item = Node<'t>>) -> Vec<Node<'t>> {
     let (mut forms, mut pending) = (Vec::new(), nodes.filter(|node| node.is_edited()).collect::<Vec<_>>());
     while let Some(node) = pending.pop() {

@@ -34,13 +34,13 @@ pub fn review(tree: &mut Tree<'_>) -> Result<()> {
     };
     let mut all = tree.notices().to_vec();
     let told = all.len();
-    add_untold(&mut all, notices);
+    add_new_findings(&mut all, notices);
     all.drain(told..).for_each(|notice| tree.notify(notice));
     Ok(())
 }
 
-/// Adds those of `more` that are about another chunk or of another kind.
-pub(crate) fn add_untold(findings: &mut Vec<Finding>, more: Vec<Finding>) {
+/// Adds each of `more`, unless `findings` has one with the same code and path.
+pub(crate) fn add_new_findings(findings: &mut Vec<Finding>, more: Vec<Finding>) {
     let told: HashSet<_> = findings.iter().map(|finding| (finding.code, finding.path.clone())).collect();
     findings.extend(more.into_iter().filter(|finding| !told.contains(&(finding.code, finding.path.clone()))));
 }
@@ -83,7 +83,10 @@ fn old_and_new_faults(tree: &Tree<'_>, after: &Tree<'_>) -> Result<Vec<Finding>>
         fault.message += "; the result no longer shows this";
         fault.with_remedy(Remedy::Nothing, "Nothing.")
     });
-    Ok(old.chain(new).chain(crate::recording::Shown::of(original.form())?.lost_in(after.form())?).collect())
+    Ok(old
+        .chain(new)
+        .chain(crate::recording::HiddenValues::of(original.form())?.added_in(after.form())?)
+        .collect())
 }
 
 fn moved_in_foreign_form(tree: &Tree<'_>, after: &Tree<'_>) -> Option<Finding> {

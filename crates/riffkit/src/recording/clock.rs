@@ -1,4 +1,4 @@
-//! Between times as people write them and a recording's frames.
+//! Converts times, as people write them, to a recording's frames.
 
 use riffkit_chunks::wave::{Bext, Format};
 
@@ -30,12 +30,12 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// That of a recording with no time code.
+    /// The clock of a recording with no time code.
     pub fn new(sample_rate: u32) -> Self {
         Self { sample_rate, frame_rate: None, start: None, stamp_rate: sample_rate, frames: 0 }
     }
 
-    /// That of a file, from `fmt `, `bext` and iXML.
+    /// The clock of a file, from `fmt `, `bext` and iXML.
     ///
     /// # Errors
     /// If the source cannot be read, or the file has no format.

@@ -66,7 +66,7 @@ pub(crate) fn set_count(xml: &mut Document, [high, low]: [&str; 2], value: u64) 
     xml.update(low, &(value as u32).to_string())
 }
 
-/// To the nearest whole number.
+/// Converts a count of samples from one rate to another, rounding to the nearest.
 pub(crate) fn rescaled(value: u64, from: u32, to: u32) -> u64 {
     let scaled = (u128::from(value) * u128::from(to) + u128::from(from / 2)).checked_div(from.into());
     scaled.map_or(value, |scaled| scaled.try_into().unwrap_or(u64::MAX))

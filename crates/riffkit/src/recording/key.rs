@@ -1,4 +1,4 @@
-//! What a key means, and which store answers for it.
+//! Parses the key of a tag, and passes each get, set and remove to its store.
 
 use super::names::{self, Name};
 use super::{Clock, copies, slate, time_code};
@@ -124,7 +124,7 @@ impl<'k> Key<'k> {
             }
             Self::Field(field) => {
                 copies::set_field(tree, field, value)?;
-                let notice = doubt_of_loudness(tree.form(), field, value);
+                let notice = loudness_scale_warning(tree.form(), field, value);
                 notice.into_iter().for_each(|notice| tree.notify(notice));
                 Ok(())
             }
@@ -169,7 +169,7 @@ impl std::fmt::Display for Key<'_> {
 }
 
 /// A whole number is in hundredths, but whoever types -23 seldom means -0.23.
-fn doubt_of_loudness(form: Node<'_>, field: &Field, value: &str) -> Option<Finding> {
+fn loudness_scale_warning(form: Node<'_>, field: &Field, value: &str) -> Option<Finding> {
     let number =
         value.trim().parse::<i8>().ok().filter(|number| (1..100).contains(&number.unsigned_abs()))?;
     let chunk = form.child(b"bext").filter(|_| copies::is_loudness(field))?;

@@ -12,4 +12,4 @@ pub(crate) mod time_code;
 pub(crate) mod visibility;
 
 pub use clock::Clock;
-pub(crate) use shadowed::Shown;
+pub(crate) use shadowed::HiddenValues;

@@ -40,15 +40,16 @@ fn shadowed(form: Node<'_>) -> Result<Vec<(Shadowed, Finding)>> {
     Ok(findings)
 }
 
-/// What ffmpeg shows of a form, kept for comparing with the same form after a change.
-pub(crate) struct Shown(Vec<Shadowed>);
+/// The values that ffmpeg does not show of a form, kept for comparing with the same form after a change.
+pub(crate) struct HiddenValues(Vec<Shadowed>);
 
-impl Shown {
+impl HiddenValues {
     pub(crate) fn of(form: Node<'_>) -> Result<Self> {
         Ok(Self(shadowed(form)?.into_iter().map(|(value, _)| value).collect()))
     }
 
-    pub(crate) fn lost_in(&self, form: Node<'_>) -> Result<Vec<Finding>> {
+    /// A finding for each value that is hidden in `form`, and was not before.
+    pub(crate) fn added_in(&self, form: Node<'_>) -> Result<Vec<Finding>> {
         let new = shadowed(form)?.into_iter().filter(|(value, _)| !self.0.contains(value));
         Ok(new.map(|(_, finding)| finding).collect())
     }

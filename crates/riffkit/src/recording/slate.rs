@@ -36,7 +36,7 @@ pub(crate) fn set(tree: &mut Tree<'_>, label: &str, value: &str) -> Result<()> {
     copies::set_field(tree, DESCRIPTION, &text)
 }
 
-/// Tells of each line that `is_stale`, given its label and value. Makers spell some values in ways of their own.
+/// Adds a notice for each line that `is_stale`, given its label and value. Makers spell some values in ways of their own.
 pub(super) fn report_stale(tree: &mut Tree<'_>, is_stale: impl Fn(&str, &str) -> bool) -> Result<()> {
     for line in DESCRIPTION.get(tree.form())?.unwrap_or_default().split(['\r', '\n']) {
         let parts =

@@ -26,7 +26,7 @@ pub(super) fn would_hide_id3(form: Node<'_>) -> Result<bool> {
         && id3::list(form)?.iter().any(|(key, _)| info_id_of(key).is_none()))
 }
 
-/// Does nothing unless all that hides ID3 is new.
+/// Copies ID3 values into `INFO`, if this edit added the first chunk that makes ffmpeg ignore ID3.
 pub(crate) fn keep_id3_visible(tree: &mut Tree<'_>, form: NodeHandle) -> Result<()> {
     let form = tree.node(form);
     let is_new = |store: Node<'_>| {

@@ -24,7 +24,7 @@ const UNKNOWN_SIZE: [u8; 4] = [0xFF; 4];
 /// let good = riffkit::open("take1.wav")?;
 /// let (tree, changes) = riffkit::repair_like(std::fs::File::open("take2.wav")?, &good)?;
 /// changes.iter().for_each(|change| println!("{change}"));
-/// riffkit::write_atomically("take2-mended.wav", |file| tree.write_to(file))?;
+/// riffkit::write_atomically("take2-repaired.wav", |file| tree.write_to(file))?;
 /// # Ok::<(), riffkit::Error>(())
 /// ```
 ///

@@ -12,10 +12,10 @@ use crate::common::InfoText;
 use crate::{Error, ErrorKind, Node, NodeKind, Repair, Result, Tree, codes, gate};
 use riffkit_container::internal::methods::*;
 
-/// The most rounds of mending. Nearly every file needs one.
+/// The most rounds of repair. Nearly every file needs one.
 const MAX_ROUNDS: usize = 16;
 
-/// Mends what can be mended, and lists each change. Write the tree afterwards, to a new file.
+/// Repairs what can be repaired, and lists each change. Write the tree afterwards, to a new file.
 ///
 /// It corrects sizes, pads, order, `fmt ` arithmetic and `fact`, turns stray bytes into `JUNK`, recovers audio that
 /// the sizes left out, and turns a file over 4 GiB into RF64. In a form that no table describes, it moves
@@ -29,8 +29,8 @@ const MAX_ROUNDS: usize = 16;
 /// for change in riffkit::repair(&mut tree)? {
 ///     println!("{change}");
 /// }
-/// let mended = tree.to_vec()?;
-/// assert_eq!((mended[4], mended[40]), (40, 4));
+/// let repaired = tree.to_vec()?;
+/// assert_eq!((repaired[4], repaired[40]), (40, 4));
 /// # Ok::<(), riffkit::Error>(())
 /// ```
 ///
@@ -58,7 +58,7 @@ fn rounds(
     if repairs.is_empty() {
         return Ok(repairs);
     }
-    // Mending one spot can bring another to light, so the result is read again until nothing more is found.
+    // One repair can reveal another fault, so the result is read again until nothing more is found.
     for _ in 0..MAX_ROUNDS {
         if round(&mut tree.reread()?)?.is_empty() {
             return Ok(repairs);

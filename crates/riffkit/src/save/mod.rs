@@ -15,7 +15,7 @@ pub use in_place::plan_in_place;
 use riffkit_container::internal::methods::*;
 use riffkit_save::{Origin, Patch};
 
-use crate::recording::Shown;
+use crate::recording::HiddenValues;
 use crate::{Finding, Options, Result, Tree, gate};
 
 /// A file on disk, open for reading and editing. It dereferences to its [`Tree`].
@@ -120,7 +120,7 @@ impl Document {
         let path = self.path().to_owned();
         let patch = Patch::begin(&mut self.origin).map_err(to_error)?;
         let steps = plan_in_place(&Tree::open(&path, self.tree.options().clone())?, &self.tree)?;
-        let shown = Shown::of(self.tree.reread()?.form())?;
+        let hidden = HiddenValues::of(self.tree.reread()?.form())?;
         patch
             .commit(&steps)
             .map_err(to_error)?
@@ -129,7 +129,7 @@ impl Document {
         let late = in_place::late_names(&self.tree);
         self.reopen(&path)?;
         in_place::notify_late_chunks(&mut self.tree, &late);
-        shown.lost_in(self.tree.form())?.into_iter().for_each(|notice| self.tree.notify(notice));
+        hidden.added_in(self.tree.form())?.into_iter().for_each(|notice| self.tree.notify(notice));
         Ok(())
     }
 

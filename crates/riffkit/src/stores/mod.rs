@@ -1,4 +1,4 @@
-//! The chunks that hold metadata. Each module reads and writes one kind, and leaves copies in other chunks alone.
+//! The chunks that hold metadata. Each module reads and writes one kind.
 
 pub(crate) mod dates;
 pub(crate) mod fields;
@@ -19,7 +19,7 @@ pub use frame_rate::FrameRate;
 
 use crate::{ErrorKind, Result};
 
-/// Tells a store that cannot be used, which is the inner error, from a source that fails.
+/// Separates I/O errors (outer) from those of an unusable store (inner), which a caller may skip.
 pub(crate) fn tolerate<T>(result: Result<T>) -> Result<Result<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::Io => Err(error),

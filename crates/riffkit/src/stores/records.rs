@@ -212,7 +212,7 @@ impl Record for Acid {
         })
     }
 
-    /// Programs stretch a loop by its count of beats, so a tempo brings one along where there is none.
+    /// Programs stretch a loop by its count of beats, so setting a tempo also sets a missing count.
     fn store(mut self, tree: &mut Tree<'_>) -> Result<()> {
         if let Some(layout) = Layout::if_any(tree.form())?.filter(|_| tree.form().child(b"acid").is_none()) {
             let minutes =

@@ -1,4 +1,4 @@
-//! Chunks that should stand once and stand again, as after a save in place that was killed.
+//! Finds and repairs duplicate chunks, as after a save in place that was killed.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,7 +6,7 @@ use riffkit_chunks::wave::Id3;
 use riffkit_container::internal::methods::*;
 
 use crate::audio::parts;
-use crate::check::{payload_fault, stands_once};
+use crate::check::{must_be_unique, payload_fault};
 use crate::stores::markers::attachments;
 use crate::{Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Remedy, Repair, Result, Tree, codes};
 
@@ -25,14 +25,14 @@ fn repairable(finding: Finding) -> Finding {
     finding.with_remedy(Remedy::Repair, "Run `riffkit repair`, or remove one with `riffkit chunk remove`.")
 }
 
-/// Each chunk too many, and the first of its kind.
+/// Each duplicate chunk, after the first of its kind, with its finding.
 fn surplus(form: Node<'_>) -> Result<Vec<([Node<'_>; 2], Finding)>> {
     // Each part of a recording may have its own.
     let is_split = parts::audio_chunks(form).nth(1).is_some();
     let of_parts =
         parts::audio_chunks(form).skip(1).any(|audio| audio.size() > 0).then(|| parts::remedy(form));
     let (mut firsts, mut all) = (HashMap::new(), Vec::new());
-    for chunk in form.children().filter(|&chunk| is_of_audio(chunk) || stands_once(chunk)) {
+    for chunk in form.children().filter(|&chunk| is_of_audio(chunk) || must_be_unique(chunk)) {
         let first = *firsts.entry(chunk.name()).or_insert(chunk);
         if first == chunk {
             continue;

@@ -13,7 +13,7 @@ use crate::stores::markers::{self, Marker};
 use crate::stores::records;
 use crate::{Finding, Result, Tree, codes};
 
-/// Everything but the measurements, which wait for the final byte order.
+/// Updates all but `PEAK` and `MD5 `, which wait for the final byte order.
 pub(super) fn follow(
     tree: &mut Tree<'_>,
     recording: &Recording,

@@ -15,11 +15,11 @@ use crate::gate::END_TAG;
 use crate::stores::markers::{self, Marker};
 use crate::{Finding, FourCC, NewChunk, Node, NodeHandle, Place, Result, Tree, codes, unsupported};
 
-/// What a later form need not keep: it is rebuilt for the whole, or only takes up room.
+/// The chunks of a later form that may be dropped: they are rebuilt for the joined file, or are filler.
 const REBUILT: [&str; 11] =
     ["ds64", "fmt ", "fact", "data", "wavl", "WAVE", "cue ", "r64m", "adtl", "MD5 ", "PEAK"];
 
-/// What is as true of the whole as of a part.
+/// The chunks that hold for the joined file as well as for one part.
 const TAGS: [FourCC; 4] = [FourCC::new("INFO"), FourCC::new("id3"), FourCC::new("ID3"), END_TAG];
 
 /// Every part that holds audio, in order; at least one.

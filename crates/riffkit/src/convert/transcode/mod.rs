@@ -185,7 +185,7 @@ impl Recording {
         Ok(findings)
     }
 
-    /// How the first form's digest is stored, if a new one may be made: one would certify whatever the audio now is.
+    /// How the first form's digest is stored, if a new one may be made. A new digest must not hide a mismatch.
     fn check_digests(&self, tree: &Tree<'_>, findings: &mut Vec<Finding>) -> Result<Option<DigestOrder>> {
         let mut forms: Vec<_> = self.parts.iter().map(|part| tree.node(part.form)).collect();
         forms.insert(0, tree.form());
@@ -260,7 +260,7 @@ fn only_part(tree: &Tree<'_>, layout: Layout) -> Result<Part> {
     Ok(Part { form: tree.form().handle(), layout })
 }
 
-/// Settles which end of their slots the samples are at, by the caller's word or by all of them.
+/// Decides which end of their slots the samples are at: as the caller says, or by reading them all.
 fn justify(tree: &Tree<'_>, layout: &mut Layout, given: Option<Justify>) -> Result<()> {
     let audio: Node<'_> = tree.node(layout.audio);
     match given {

@@ -181,7 +181,7 @@ impl Tag {
         Ok(Frame([id.as_bytes(), size, flags, &content].concat()))
     }
 
-    /// Padding gives and takes room, so that the tag keeps its size if it can.
+    /// The padding grows or shrinks, so that the tag keeps its size if it can.
     pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
         let mut body: Vec<u8> = self.frames.iter().flat_map(|frame| &frame.0).copied().collect();
         let frames_len = body.len();

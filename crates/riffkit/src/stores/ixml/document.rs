@@ -62,7 +62,7 @@ fn is_name(name: &str) -> bool {
 }
 
 impl Document {
-    /// Bytes that are only room for a document are an empty one.
+    /// A chunk of only padding is an empty document.
     pub(super) fn parse(bytes: &[u8]) -> Result<Self> {
         let is_room = bytes.iter().all(|byte| *byte == 0 || byte.is_ascii_whitespace());
         let (encoding, text, tail) =
@@ -71,7 +71,7 @@ impl Document {
         Ok(Self { text, elements, encoding, tail, old_len: bytes.len(), is_changed: false })
     }
 
-    /// `None` if nothing was changed. The room that a recorder left at the end gives and takes, so the size stays if it can.
+    /// `None` if nothing was changed. The padding at the end grows or shrinks, so the size stays if it can.
     pub(super) fn changed_bytes(&self) -> Option<Vec<u8>> {
         let mut bytes =
             [self.is_changed.then(|| self.encoding.encode(&self.text))?, self.tail.clone()].concat();

@@ -1,4 +1,4 @@
-//! Between an XML document's bytes and its text, so that what is not edited keeps its bytes.
+//! Decodes and encodes an XML document, so that what is not edited keeps its bytes.
 
 use crate::text::CodePage;
 use crate::{Error, ErrorKind, Result, invalid};

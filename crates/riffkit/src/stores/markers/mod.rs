@@ -26,7 +26,7 @@ pub(crate) const MARKER_TABLES: [&[u8; 4]; 2] = [b"cue ", b"r64m"];
 pub struct Marker {
     /// Its cue point's ID; `None` for a new marker, which gets a free one.
     pub id: Option<u32>,
-    /// Its frame.
+    /// Its position, in frames.
     pub frame: u64,
     /// A region's length in frames.
     pub length: Option<u32>,

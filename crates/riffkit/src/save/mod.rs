@@ -71,7 +71,8 @@ impl Document {
     /// # Errors
     /// If the file is read-only, is locked, has changed, or cannot be written. It is then as it was.
     pub fn save(&mut self) -> Result<()> {
-        self.save_as(self.path().to_owned())
+        let path = self.path().to_owned();
+        self.save_as(path)
     }
 
     /// As [`save`](Self::save), to a path that becomes the document's own.

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use crate::ds64::{LargeSizes, MARKER};
-use crate::{Container, Error, ErrorKind, FourCC, Payload, Result, sniff};
+use riffkit_core::internal::methods::*;
+use riffkit_core::internal::{LargeSizes, require_riff, split_chunk};
+
+use crate::{Container, Error, ErrorKind, FourCC, Payload, Result};
 
 /// A chunk of a file in memory. Walking with it keeps nothing, and so is the quickest way through a sound file.
 ///
@@ -36,8 +38,7 @@ impl<'a> ChunkRef<'a> {
     /// # Errors
     /// If it is not RIFF, or its size leaves no room for a type or passes the end.
     pub fn form(file: &'a [u8]) -> Result<Self> {
-        let head = &file[..file.len().min(sniff::SIGNATURE_LEN)];
-        let container = sniff::container(head).ok_or_else(|| sniff::not_riff(head, 0))?;
+        let container = require_riff(file, 0)?;
         let form = Self { file, container, id: container.id(), payload: &[] }.split(file);
         let form = form.map(|(form, _)| form).filter(Self::has_children);
         form.ok_or_else(|| misfit("the form's size does not fit the file").with_offset(0))
@@ -98,13 +99,10 @@ impl<'a> ChunkRef<'a> {
     /// The chunk that `bytes` start with, and what follows its pad.
     #[inline]
     fn split(self, bytes: &'a [u8]) -> Option<(Self, &'a [u8])> {
-        let (id, declared) = self.container.read_header(bytes).filter(|(id, _)| id.is_printable())?;
-        let body = &bytes[8..];
-        // Each header waits for the one before, so the usual chunk takes the shortest way to the next.
-        let (payload, rest) = match body.split_at_checked(declared as usize) {
-            Some(parts) if declared % 2 == 0 => parts,
-            _ => split_unusual(self.file, self.container, id, declared, body)?,
-        };
+        let (id, payload, rest) = split_chunk(self.container, bytes, |id| {
+            let sizes = LargeSizes::read(&self.file[12..])?;
+            if id == self.container.id() { Some(sizes.form) } else { sizes.of(id) }
+        })?;
         Some((Self { id, payload, ..self }, rest))
     }
 
@@ -116,26 +114,6 @@ impl<'a> ChunkRef<'a> {
             None,
         )
     }
-}
-
-/// Splits off a payload whose size is odd or in `ds64`. The last one in a list may lack its pad.
-#[inline(never)]
-fn split_unusual<'a>(
-    file: &[u8],
-    container: Container,
-    id: FourCC,
-    declared: u32,
-    body: &'a [u8],
-) -> Option<(&'a [u8], &'a [u8])> {
-    let size = match declared {
-        MARKER if container.is_64_bit() => {
-            let sizes = LargeSizes::read(&file[12..])?;
-            if id == container.id() { sizes.form } else { sizes.of(id)? }
-        }
-        _ => declared.into(),
-    };
-    let (payload, rest) = body.split_at_checked(size.try_into().ok()?)?;
-    Some((payload, rest.get(payload.len() % 2..).unwrap_or_default()))
 }
 
 fn offset_in(file: &[u8], part: &[u8]) -> u64 {

@@ -21,12 +21,8 @@
 //! ```
 
 mod chunk_ref;
-pub mod codes;
-mod container;
+mod description;
 mod ds64;
-mod error;
-mod finding;
-mod fourcc;
 mod id_filter;
 #[doc(hidden)]
 pub mod internal;
@@ -34,32 +30,30 @@ mod macros;
 mod options;
 mod patch_writer;
 mod payload;
-mod policy;
-mod recover;
-mod remedy;
+mod repair;
 mod rules;
-mod sniff;
 mod source;
 mod stream;
 mod table;
 mod tree;
 mod unicode;
-mod unwalked;
 mod value;
-mod walk;
 
 pub use binrw::{self, Endian};
 pub use chunk_ref::ChunkRef;
-pub use container::Container;
 pub use ds64::{Ds64, Ds64Entry};
-pub use error::{Error, ErrorKind, Result};
-pub use finding::{Code, Finding, Repair, Severity};
-pub use fourcc::FourCC;
-pub use options::{Limits, Options};
+pub use options::Options;
 pub use payload::{Bytes, Payload};
-pub use remedy::Remedy;
+pub use repair::Repair;
+#[doc(hidden)]
+pub use riffkit_core::declare_codes;
+#[doc(inline)]
+pub use riffkit_core::{
+    Code, Container, Error, ErrorKind, Finding, FourCC, Header, Limits, Located, Reason, Remedy, Result,
+    Severity, codes,
+};
 pub use rules::{Moves, Rules, Strip};
-pub use stream::{Header, StreamReader, StreamWriter};
+pub use stream::{StreamReader, StreamWriter};
 pub use table::{Entry, Form, Role, Table};
 pub use tree::{NewChunk, Node, NodeHandle, NodeKind, Place, Tree};
 pub use value::Value;

@@ -75,44 +75,21 @@ macro_rules! form {
         }
     };
     (@groups $([[$($list:literal)*] [$($holder:literal)*] $([$($line:tt)+])*])+) => {
-        [
-            const { &[$($crate::internal::Group(
-                const { &[$($crate::FourCC::new($list)),*] },
-                const { &[$($crate::form!(@entry $($line)+)),*] },
-                const { &[$($crate::FourCC::new($holder)),*] },
-            )),+] },
-            const { &[$($crate::internal::Group(
-                const { &[$($crate::FourCC::new($list)),*] },
-                const { &[$($crate::form!(@bare $($line)+)),*] },
-                const { &[$($crate::FourCC::new($holder)),*] },
-            )),+] },
-        ]
-    };
-    (@bare [$($id:literal)+] $chunk:ident [$($role:tt)*] [$($when:ident)?]) => {
-        $crate::internal::bare_entry::<$chunk>(
-            const { &[$($crate::FourCC::new($id)),+] },
-            $crate::form!(@role $($role)*),
-            $crate::form!(@or [$($when)?] $crate::internal::always),
-            $crate::form!(@lacks_fields $chunk),
-        )
-    };
-    (@lacks_fields $chunk:ident) => {
-        |payload, endian| {
-            #[allow(unused_imports)]
-            use $crate::internal::{WithOptionalFields as _, Without as _};
-            #[allow(clippy::needless_borrow)]
-            (&$crate::internal::Probe::<$chunk>::NEW).lacks_fields(payload, endian)
-        }
+        const { &[$($crate::internal::Group(
+            const { &[$($crate::FourCC::new($list)),*] },
+            const { &[$($crate::form!(@entry $($line)+)),*] },
+            const { &[$($crate::FourCC::new($holder)),*] },
+        )),+] }
     };
     (@entry [$($id:literal)+] $chunk:ident [$($role:tt)*] [$($when:ident)?]) => {{
         #[allow(unused_imports)]
-        use $crate::internal::{WithArbitrary as _, WithFields as _, Without as _};
+        use $crate::internal::{WithArbitrary as _, WithFields as _, WithOptionalFields as _, Without as _};
         #[allow(clippy::needless_borrow)]
         let hooks = $crate::internal::Hooks {
             fields: |value, lists| (&$crate::internal::Probe::<$chunk>::NEW).fields(value, lists),
             arbitrary: |entropy| (&$crate::internal::Probe::<$chunk>::NEW).arbitrary(entropy),
-            applies: $crate::form!(@or [$($when)?] $crate::internal::always),
-            lacks_fields: $crate::form!(@lacks_fields $chunk),
+            applies: $crate::form!(@or [$($when)?] |_| true),
+            lacks_fields: |payload, endian| (&$crate::internal::Probe::<$chunk>::NEW).lacks_fields(payload, endian),
         };
         let role = $crate::form!(@role $($role)*);
         $crate::internal::entry::<$chunk>(stringify!($chunk), const { &[$($crate::FourCC::new($id)),+] }, role, hooks)

@@ -1,74 +1,8 @@
 use std::borrow::Cow;
 
-use crate::{Entry, Error, ErrorKind, FourCC, Result, Table, Tree};
+use riffkit_core::internal::Scope;
 
-/// Bounds on the work that a file can ask for. Passing one is an [`ErrorKind::Limit`] error that names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Limits {
-    /// How deep lists may nest: 64.
-    pub nesting: u8,
-    /// How many chunks a tree may hold: 16 million.
-    pub chunks: u32,
-    /// How large a chunk may be to be loaded or decoded: 256 MiB.
-    pub chunk_bytes: u64,
-    /// How much a call that reads everything may return: 2 GiB.
-    pub read_all_bytes: u64,
-    /// How many markers, loops or play segments a file may list, and how many rows an index may have to spare: 262,144.
-    pub rows: u32,
-}
-
-impl Limits {
-    const DEFAULT: Self = Self {
-        nesting: 64,
-        chunks: 16_000_000,
-        chunk_bytes: 256 << 20,
-        read_all_bytes: 2 << 30,
-        rows: 1 << 18,
-    };
-
-    #[inline]
-    pub(crate) fn require(name: &str, wanted: u64, limit: impl Into<u64>) -> Result<()> {
-        let limit = limit.into();
-        if wanted <= limit {
-            return Ok(());
-        }
-        Err(Error::new(ErrorKind::Limit, format!("{wanted} is over the `{name}` limit of {limit}")))
-    }
-
-    /// Refuses more than [`rows`](Self::rows).
-    pub(crate) fn require_rows(&self, count: u64) -> Result<()> {
-        Self::require("rows", count, self.rows)
-    }
-
-    /// An empty vector with room for `count` items, if [`read_all_bytes`](Self::read_all_bytes) and memory allow.
-    pub(crate) fn reserve<T>(&self, count: u64) -> Result<Vec<T>> {
-        let mut items = Vec::new();
-        self.reserve_more(&mut items, count).map(|()| items)
-    }
-
-    /// Makes room for `count` more items, under the same terms.
-    pub(crate) fn reserve_more<T>(&self, items: &mut Vec<T>, count: u64) -> Result<()> {
-        reserve(items, "read_all_bytes", count, self.read_all_bytes)
-    }
-}
-
-pub(crate) fn reserve<T>(items: &mut Vec<T>, name: &str, count: u64, limit: u64) -> Result<()> {
-    let bytes = count.saturating_add(items.len() as u64).saturating_mul(size_of::<T>() as u64);
-    Limits::require(name, bytes, limit)?;
-    items.try_reserve(usize::try_from(count).unwrap_or(usize::MAX)).map_err(|_| {
-        Error::new(
-            ErrorKind::Limit,
-            format!("no memory for {bytes} bytes, though the `{name}` limit allows them"),
-        )
-    })
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self::DEFAULT
-    }
-}
+use crate::{Entry, FourCC, Limits, Result, Table, Tree};
 
 /// How to read a file: which forms are known, the limits, and whether to forgive.
 ///
@@ -197,17 +131,4 @@ impl Options {
     pub(crate) fn takes_any_id(&self, scope: Scope) -> bool {
         self.tables_of(scope.form).flat_map(|table| table.entries_in(scope)).any(Entry::is_catch_all)
     }
-
-    /// Whether a table names `id` in `scope`, other than by a catch-all.
-    pub(crate) fn names(&self, scope: Scope, id: FourCC) -> bool {
-        self.entries(scope, id).any(|entry| !entry.is_catch_all())
-    }
-}
-
-/// Where a chunk stands, which is what gives its ID a meaning.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Scope {
-    pub(crate) form: FourCC,
-    /// The type of the enclosing list, or of the form at its top level.
-    pub(crate) list: FourCC,
 }

@@ -17,6 +17,10 @@ impl<W: Write + Seek> PatchWriter<W> {
         Self { sink, buffer: Vec::new(), flushed: 0, failed: false }
     }
 
+    pub(crate) fn get_mut(&mut self) -> &mut W {
+        &mut self.sink
+    }
+
     /// How many bytes have been written.
     pub fn position(&self) -> u64 {
         self.flushed + self.buffer.len() as u64

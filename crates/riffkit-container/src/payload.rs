@@ -4,6 +4,7 @@ use std::io::{self, Cursor, Read, Seek, Write};
 use std::ops::{Deref, DerefMut};
 
 use binrw::{BinRead, BinResult, BinWrite};
+use riffkit_core::internal::methods::*;
 
 use crate::{Endian, Error, ErrorKind, Result};
 

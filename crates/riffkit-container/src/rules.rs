@@ -150,20 +150,27 @@ pub trait Rules: Sync {
 
     /// The table that says where the files in one of the form's nests are.
     #[doc(hidden)]
-    fn directory(&self) -> Option<Directory> {
+    fn directory(&self) -> Option<riffkit_core::internal::Directory> {
         None
     }
-}
 
-/// Two chunks of a form's top level: a nest that holds files, and the table of those.
-#[derive(Debug)]
-pub struct Directory {
-    /// The table's ID.
-    pub table: FourCC,
-    /// The nest's ID.
-    pub group: FourCC,
-    /// Where each file is in the nest's payload, by the table's.
-    pub ranges: fn(&[u8], crate::Endian) -> Vec<std::ops::Range<u64>>,
+    /// Adds to each finding which of the files in `group` it is about. That file's node comes with the finding.
+    #[doc(hidden)]
+    fn name_elements(&self, group: Node<'_>, findings: &mut [(Node<'_>, &mut Finding)]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether these rules only add checks, and so never stand in for the form's own.
+    #[doc(hidden)]
+    fn only_checks(&self) -> bool {
+        false
+    }
+
+    /// Whether chunks with this ID are known anywhere in the file, though they have no struct.
+    #[doc(hidden)]
+    fn knows(&self, id: FourCC) -> bool {
+        false
+    }
 }
 
 /// What stripping does with a chunk. See [`Rules::strip`].

@@ -4,10 +4,9 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::recover::ReadAt;
-
-const MIN_WINDOW: usize = 4096;
-const MAX_WINDOW: usize = 64 << 10;
+use riffkit_core::internal::{
+    Memory, Opened, ReadAt, WINDOW_LENS, Window, explain_end, read_file_at, sought,
+};
 
 /// A reader used through `&self`. A `Mutex` around a boxed reader would make the tree invariant in its lifetime.
 pub(crate) trait SharedReader: Send + Sync {
@@ -22,26 +21,6 @@ impl<R: Read + Seek + Send> SharedReader for Mutex<R> {
 
     fn seek(&self, to: SeekFrom) -> io::Result<u64> {
         lock(self).seek(to)
-    }
-}
-
-#[derive(Clone)]
-#[allow(missing_debug_implementations, unreachable_pub)]
-pub enum Memory<'a> {
-    Borrowed(&'a [u8]),
-    Held(Arc<dyn AsRef<[u8]> + Send + Sync + 'a>),
-}
-
-impl std::ops::Deref for Memory<'_> {
-    type Target = [u8];
-
-    #[inline]
-    fn deref(&self) -> &[u8] {
-        match self {
-            Self::Borrowed(bytes) => bytes,
-
-            Self::Held(holder) => (**holder).as_ref(),
-        }
     }
 }
 
@@ -60,22 +39,21 @@ pub(crate) enum Handle<'a> {
 pub(crate) struct State {
     /// `None` after a failure, when the position is anyone's guess.
     position: Option<u64>,
-    /// The bytes last read, so that neighbouring headers cost one read.
-    window: Vec<u8>,
-    window_start: u64,
+    window: Window,
 }
 
 /// A source that is not in memory, while one thread has it.
 pub(crate) struct Seekable<'s> {
     handle: &'s Handle<'s>,
-    len: u64,
     state: MutexGuard<'s, State>,
 }
 
 impl<'a> Source<'a> {
-    /// A file that starts with `head`.
-    pub(crate) fn from_file(file: Arc<File>, head: Vec<u8>, len: u64) -> Self {
-        Self::seekable(Handle::File(file), head, len)
+    pub(crate) fn from_opened(file: Opened<'a>) -> Self {
+        match file {
+            Opened::Memory(bytes) => Self::Memory(bytes),
+            Opened::File { file, head, len } => Self::seekable(Handle::File(file), head, len),
+        }
     }
 
     pub(crate) fn from_reader(mut reader: impl Read + Seek + Send + 'a) -> io::Result<Self> {
@@ -83,8 +61,12 @@ impl<'a> Source<'a> {
         Ok(Self::seekable(Handle::Other(Box::new(Mutex::new(reader))), Vec::new(), len))
     }
 
-    fn seekable(handle: Handle<'a>, window: Vec<u8>, len: u64) -> Self {
-        Self::Seekable { len, handle, state: Mutex::new(State { position: None, window, window_start: 0 }) }
+    fn seekable(handle: Handle<'a>, head: Vec<u8>, len: u64) -> Self {
+        Self::Seekable {
+            len,
+            handle,
+            state: Mutex::new(State { position: None, window: Window::new(head, len) }),
+        }
     }
 
     /// A second source of the same bytes.
@@ -121,7 +103,9 @@ impl<'a> Source<'a> {
     pub(crate) fn read_at(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
         match self.probe() {
             Probe::Memory(bytes) => out.copy_from_slice(&bytes[offset as usize..][..out.len()]),
-            Probe::Seekable(mut source, _) if out.len() >= MIN_WINDOW => source.read_at(offset, out)?,
+            Probe::Seekable(mut source, _) if out.len() >= *WINDOW_LENS.start() => {
+                source.read_at(offset, out)?
+            }
             Probe::Seekable(mut source, _) => {
                 out.copy_from_slice(&source.peek(offset, out.len())?[..out.len()])
             }
@@ -139,8 +123,8 @@ impl<'a> Source<'a> {
     pub(crate) fn probe(&self) -> Probe<'_> {
         match self {
             Self::Memory(bytes) => Probe::Memory(bytes),
-            Self::Seekable { len, state, handle } => {
-                Probe::Seekable(Seekable { handle, len: *len, state: lock(state) }, None)
+            Self::Seekable { state, handle, .. } => {
+                Probe::Seekable(Seekable { handle, state: lock(state) }, None)
             }
         }
     }
@@ -167,46 +151,30 @@ impl Seek for Shared<'_> {
     }
 }
 
-/// Where a seek leads from `position`, in `len` bytes.
-pub fn sought(to: SeekFrom, position: u64, len: u64) -> u64 {
-    match to {
-        SeekFrom::Start(offset) => offset,
-        SeekFrom::End(offset) => len.saturating_add_signed(offset),
-        SeekFrom::Current(offset) => position.saturating_add_signed(offset),
-    }
-}
-
-pub(crate) fn read_retrying(reader: &mut impl Read, out: &mut [u8]) -> io::Result<usize> {
-    loop {
-        match reader.read(out) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            other => return other,
-        }
-    }
-}
-
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn shrunk() -> io::Error {
-    io::Error::new(io::ErrorKind::UnexpectedEof, "the source has shrunk since it was opened")
-}
-
-fn explain_end(error: io::Error) -> io::Error {
-    if error.kind() == io::ErrorKind::UnexpectedEof { shrunk() } else { error }
-}
-
-/// On Unix it is one system call, where seeking first would take two.
-pub(crate) fn read_file_at(file: &File, offset: u64, out: &mut [u8]) -> io::Result<()> {
-    #[cfg(unix)]
-    let read = std::os::unix::fs::FileExt::read_exact_at(file, out, offset);
-    #[cfg(not(unix))]
-    let read = { &*file }.seek(SeekFrom::Start(offset)).and_then(|_| { file }.read_exact(out));
-    read.map_err(explain_end)
-}
-
 impl Handle<'_> {
+    fn seek_to(&self, position: &mut Option<u64>, offset: u64) -> io::Result<()> {
+        if position.take() != Some(offset) {
+            self.seek(SeekFrom::Start(offset))?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn read_at(mut self: &Self, position: &mut Option<u64>, offset: u64, out: &mut [u8]) -> io::Result<()> {
+        if let Self::File(file) = self {
+            *position = None;
+            return read_file_at(file, offset, out);
+        }
+        self.seek_to(position, offset)?;
+        Read::read_exact(&mut self, out).map_err(explain_end)?;
+        *position = Some(offset + out.len() as u64);
+        Ok(())
+    }
+
     fn seek(&self, to: SeekFrom) -> io::Result<u64> {
         match self {
             Self::File(file) => Seek::seek(&mut &**file, to),
@@ -225,58 +193,27 @@ impl Read for &Handle<'_> {
 }
 
 impl Seekable<'_> {
-    fn seek_to(&mut self, offset: u64) -> io::Result<()> {
-        if self.state.position.take() != Some(offset) {
-            self.handle.seek(SeekFrom::Start(offset))?;
-        }
-        Ok(())
-    }
-
     fn read_at(&mut self, offset: u64, out: &mut [u8]) -> io::Result<()> {
-        if let Handle::File(file) = self.handle {
-            self.state.position = None;
-            return read_file_at(file, offset, out);
-        }
-        self.seek_to(offset)?;
-        self.handle.read_exact(out).map_err(explain_end)?;
-        self.state.position = Some(offset + out.len() as u64);
-        Ok(())
+        self.handle.read_at(&mut self.state.position, offset, out)
     }
 
     /// The bytes from `offset` on: at least `wanted`, unless the source ends first.
     #[inline]
     fn peek(&mut self, offset: u64, wanted: usize) -> io::Result<&[u8]> {
-        let end = offset.saturating_add(wanted as u64).min(self.len);
-        if offset >= end {
-            return Ok(&[]);
-        }
-        if offset < self.state.window_start || end > self.state.window_start + self.state.window.len() as u64
-        {
-            self.move_window(offset, wanted)?;
-        }
-        Ok(&self.state.window[(offset - self.state.window_start) as usize..])
-    }
-
-    fn move_window(&mut self, offset: u64, wanted: usize) -> io::Result<()> {
-        let mut window = std::mem::take(&mut self.state.window);
-        let is_sequential = offset.abs_diff(self.state.window_start + window.len() as u64) < 512;
-        let size = if is_sequential { (window.len() * 2).clamp(MIN_WINDOW, MAX_WINDOW) } else { MIN_WINDOW };
-        window.resize((size.max(wanted) as u64).min(self.len - offset) as usize, 0);
-        self.read_at(offset, &mut window)?;
-        (self.state.window, self.state.window_start) = (window, offset);
-        Ok(())
+        let State { position, window } = &mut *self.state;
+        window.peek(offset, wanted, |offset, out| self.handle.read_at(position, offset, out))
     }
 
     fn copy_to(&mut self, offset: u64, len: u64, sink: &mut impl Write) -> io::Result<()> {
-        if len <= MAX_WINDOW as u64 {
+        if len <= *WINDOW_LENS.end() as u64 {
             return sink.write_all(&self.peek(offset, len as usize)?[..len as usize]);
         }
-        self.seek_to(offset)?;
+        self.handle.seek_to(&mut self.state.position, offset)?;
         let copied = match self.handle {
             Handle::File(file) => io::copy(&mut (&**file).take(len), sink)?,
             other => io::copy(&mut other.take(len), sink)?,
         };
-        if copied == len { Ok(()) } else { Err(shrunk()) }
+        if copied == len { Ok(()) } else { Err(explain_end(io::ErrorKind::UnexpectedEof.into())) }
     }
 }
 
@@ -291,9 +228,7 @@ impl ReadAt for &mut Probe<'_> {
     #[inline]
     fn peek(&mut self, offset: u64, wanted: usize) -> &[u8] {
         match self {
-            Probe::Memory(bytes) => {
-                usize::try_from(offset).ok().and_then(|at| bytes.get(at..)).unwrap_or_default()
-            }
+            Probe::Memory(bytes) => bytes.peek(offset, wanted),
             Probe::Seekable(_, Some(_)) => &[],
             Probe::Seekable(seekable, failure) => seekable.peek(offset, wanted).unwrap_or_else(|error| {
                 *failure = Some(error);

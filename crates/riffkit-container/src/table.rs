@@ -1,11 +1,15 @@
 use std::any::{Any, TypeId};
 use std::fmt;
 
+use riffkit_core::internal::Scope;
+
 use crate::id_filter::IdFilter;
-use crate::options::Scope;
 use crate::payload::AnyPayload;
 use crate::value::{Lists, Named};
 use crate::{Endian, FourCC, Node, Payload, Result, Rules, Value};
+
+/// The pattern that every ID fits.
+const ANY: FourCC = FourCC::new("????");
 
 /// A form type and its chunks. Declare one with [`form!`](crate::form).
 pub trait Form {
@@ -18,8 +22,6 @@ pub struct Table {
     name: &'static str,
     form_types: &'static [FourCC],
     groups: &'static [Group],
-    /// The same with [bare](Self::bare) entries.
-    bare_groups: &'static [Group],
     rules: Option<&'static dyn Rules>,
     special: IdFilter,
 }
@@ -32,7 +34,7 @@ impl Table {
     pub(crate) const fn new(
         name: &'static str,
         form_types: &'static [FourCC],
-        [groups, bare_groups]: [&'static [Group]; 2],
+        groups: &'static [Group],
         rules: Option<&'static dyn Rules>,
     ) -> Self {
         let (mut special, mut group, mut index) = (IdFilter::EMPTY, 0, 0);
@@ -47,13 +49,7 @@ impl Table {
                 (group, index) = (group + 1, 0);
             }
         }
-        Self { name, form_types, groups, bare_groups, rules, special }
-    }
-
-    /// What walking a file needs of it, and no more: without the rules, and without the code that shows, writes and invents
-    /// each struct. A program that uses only bare tables does not link those.
-    pub(crate) const fn bare(&self) -> Self {
-        Self { groups: self.bare_groups, rules: None, ..*self }
+        Self { name, form_types, groups, rules, special }
     }
 
     pub(crate) const fn with_rules(&self, rules: &'static dyn Rules) -> Self {
@@ -88,7 +84,7 @@ impl Table {
 
     /// Whether it is for every form.
     pub(crate) fn is_shared(&self) -> bool {
-        self.form_types == [FourCC::new("????")]
+        self.form_types == [ANY]
     }
 
     pub(crate) fn covers(&self, form: FourCC) -> bool {
@@ -104,7 +100,7 @@ impl Table {
 
     /// Whether it has a line for just this list type, and not only for any.
     pub(crate) fn names_list(&self, list: FourCC) -> bool {
-        self.groups.iter().any(|group| group.0.contains(&list))
+        list != ANY && self.groups.iter().any(|group| group.0.contains(&list))
     }
 
     pub(crate) fn entries_in(&self, scope: Scope) -> impl Iterator<Item = &'static Entry> + use<> {
@@ -179,25 +175,6 @@ impl Entry {
     ) -> Self {
         let decode = |bytes: &[u8], endian| Ok(Box::new(T::decode(bytes, endian)?) as Box<dyn AnyPayload>);
         Self { name, ids, filter: IdFilter::of(ids), role, type_id: TypeId::of::<T>, decode, hooks }
-    }
-
-    /// It can tell whether a payload fits `T`, but keeps no value.
-    pub(crate) const fn bare<T: Payload>(
-        ids: &'static [FourCC],
-        role: Role,
-        applies: fn(Node<'_>) -> bool,
-        lacks_fields: fn(&[u8], Endian) -> bool,
-    ) -> Self {
-        const BLANK: Entry = Entry::new::<()>(
-            "",
-            &[],
-            Role::Fields,
-            Hooks { fields: |_, _| None, arbitrary: |_| None, applies: |_| true, lacks_fields: |_, _| false },
-        );
-        let decode =
-            |bytes: &[u8], endian| T::decode(bytes, endian).map(|_| Box::new(()) as Box<dyn AnyPayload>);
-        let hooks = Hooks { applies, lacks_fields, ..BLANK.hooks };
-        Self { ids, filter: IdFilter::of(ids), role, type_id: TypeId::of::<T>, decode, hooks, ..BLANK }
     }
 
     /// The struct's name.

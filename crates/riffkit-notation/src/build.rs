@@ -2,8 +2,8 @@
 
 use std::io::{Read, Seek, Write};
 
-use riffkit_container::internal::PatchWriter;
 use riffkit_container::internal::methods::*;
+use riffkit_container::internal::{PatchWriter, needs_pad, pad};
 use riffkit_container::{Container, Endian, FourCC, Result};
 
 use crate::Notation;
@@ -160,7 +160,7 @@ impl<'s, W: Write + Seek> Builder<'s, '_, W> {
             }
         }
         if self.scanner.next_significant()? != Some(b'~') {
-            return self.emit(&[0][..size as usize % 2]);
+            return self.emit(pad(size));
         }
         let (mark, before) = (self.scanner.mark(), self.sink.position());
         self.scanner.skip(1);
@@ -171,7 +171,7 @@ impl<'s, W: Write + Seek> Builder<'s, '_, W> {
         match self.sink.position() - before {
             // An edit may have made the size even, and then no pad is due.
             0 => Ok(()),
-            1 if size % 2 == 1 => Ok(()),
+            1 if needs_pad(size) => Ok(()),
             _ => Err(self.scanner.error(mark, "a pad is one byte, after a chunk of odd size")),
         }
     }

@@ -41,4 +41,5 @@ macro_rules! vectorised {
     };
 }
 
-pub(crate) use {by_level, vectorised};
+pub(crate) use by_level;
+pub(crate) use vectorised;

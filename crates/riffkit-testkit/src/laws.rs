@@ -11,8 +11,8 @@
 use std::io::{Cursor, Read};
 
 use pretty_assertions::assert_eq;
-use riffkit_container::internal::AnyPayload;
 use riffkit_container::internal::methods::*;
+use riffkit_container::internal::{AnyPayload, needs_pad};
 use riffkit_container::{Endian, Entry, ErrorKind, Node, NodeKind, Options, StreamReader, Tree};
 
 pub use crate::model::trees;
@@ -86,7 +86,7 @@ pub fn bytes(options: &Options, input: &[u8]) {
 /// Whether a chunk is well-formed without its form's leave, and has a size that cannot mean "unknown".
 fn is_regular(node: Node<'_>) -> bool {
     let is_sized = node.size() > 0 && [node.size(), u32::MAX.into()].contains(&node.declared_size().into());
-    is_sized && node.name().is_printable() && node.pad() == (node.size() % 2 == 1).then_some(0)
+    is_sized && node.name().is_printable() && node.pad() == needs_pad(node.size()).then_some(0)
 }
 
 /// Collects the offset and the length of each leaf.

@@ -24,7 +24,7 @@
 //! | Open a file to look at or change | [`open`], [`parse`]; they give a [`Tree`] of [`Node`]s |
 //! | Change tags, markers or any chunk | [`tags`], [`wave::markers`], [`edit`], [`Tree::update`] |
 //! | Save | [`Document::save`], [`Document::save_in_place`], [`Tree::write_to`] |
-//! | Judge and mend | [`check`], [`repair`], [`repair_like`], [`verify`], [`diff`], [`summary`], [`codes`] |
+//! | Check and repair | [`check`], [`repair`], [`repair_like`], [`verify`], [`diff`], [`summary`], [`codes`] |
 //! | Change the container or the encoding | [`Conversion`], [`convert`] |
 //! | Learn what an operation did unasked | [`Tree::notices`], [`wave::Writer::notices`] |
 //! | Walk or write a stream; walk a slice, keeping nothing | [`StreamReader`], [`StreamWriter`]; [`ChunkRef`] |
@@ -45,9 +45,12 @@
 //! | `arbitrary` and `serde` | The `generated` module, which code from `riffkit codegen` imports |
 //! | `notation` | The `notation` module: text, schemas, and files and Rust made from them |
 
+mod advice;
+mod audio;
 #[cfg(feature = "bnd")]
 pub mod bnd;
 mod check;
+pub mod codes;
 mod convert;
 #[cfg(feature = "sheets")]
 mod delimited;
@@ -56,16 +59,20 @@ pub mod edit;
 mod gate;
 #[cfg(all(doc, not(doctest)))]
 pub mod manual;
-mod new_text;
+mod markers;
+mod recording;
 mod repair;
 mod save;
+mod stores;
 mod summary;
 pub mod tags;
-mod typed_text;
+mod user_input;
 mod verify;
 pub mod wave;
+mod wave_io;
+mod wave_rules;
 
-pub use check::check;
+pub use advice::check;
 pub use convert::{Conversion, convert};
 pub use diff::{Change, Difference, diff};
 pub use repair::{repair, repair_like};
@@ -73,7 +80,6 @@ pub use repair::{repair, repair_like};
 pub use riffkit_chunks::ani;
 #[cfg(feature = "avi")]
 pub use riffkit_chunks::avi;
-
 #[cfg(feature = "dls")]
 pub use riffkit_chunks::dls;
 #[cfg(all(feature = "arbitrary", feature = "serde"))]
@@ -93,8 +99,8 @@ pub use riffkit_chunks::webp;
 pub use riffkit_chunks::{common, field, text};
 pub use riffkit_container::{
     Bytes, ChunkRef, Code, Container, Endian, Entry, Error, ErrorKind, Finding, Form, FourCC, Header, Limits,
-    Moves, NewChunk, Node, NodeHandle, NodeKind, Options, Payload, Place, Remedy, Repair, Result, Role,
-    Rules, Severity, StreamReader, StreamWriter, Strip, Table, Tree, Value, binrw, form,
+    Located, Moves, NewChunk, Node, NodeHandle, NodeKind, Options, Payload, Place, Reason, Remedy, Repair,
+    Result, Role, Rules, Severity, StreamReader, StreamWriter, Strip, Table, Tree, Value, binrw, form,
 };
 #[cfg(feature = "notation")]
 pub use riffkit_notation as notation;
@@ -110,22 +116,9 @@ pub mod internal {
     pub use riffkit_container::internal::{RowsOf, Verdict, methods};
 
     pub use crate::gate::{doubts, is_damage};
-    pub use crate::save::{Step, abandon_saves, plan_in_place, write_reporting};
-    pub use crate::tags::{is_known_key, unreadable};
-}
-
-/// The codes of all findings.
-pub mod codes {
-    pub use riffkit_chunks::codes::*;
-    pub use riffkit_container::codes::*;
-
-    pub use crate::check::codes::*;
-    pub use crate::save::codes::*;
-
-    /// Every code.
-    pub fn all() -> impl Iterator<Item = crate::Code> {
-        [STRUCTURE_CODES, WAVE_CODES, FORM_CODES, SAVE_CODES].into_iter().flatten().copied()
-    }
+    pub use crate::recording::key::is_known_key;
+    pub use crate::recording::overview::unreadable;
+    pub use crate::save::{plan_in_place, write_reporting};
 }
 
 /// The default options: tolerant, with the default limits, knowing the forms that are compiled in.
@@ -135,32 +128,10 @@ pub const fn options() -> Options {
 
 /// The built-in tables. WAVE's, which is the first, gets the rules that need its samples.
 const TABLES: [&Table; riffkit_chunks::TABLES.len()] = {
-    let mut tables = [wave::Wave::TABLE; riffkit_chunks::TABLES.len()];
+    let mut tables = [wave_rules::Wave::TABLE; riffkit_chunks::TABLES.len()];
     tables.split_at_mut(1).1.copy_from_slice(riffkit_chunks::TABLES.split_at(1).1);
     tables
 };
-
-/// The same with [bare](riffkit_container::internal::bare) tables, which walk a file in the same way.
-const fn bare_options() -> Options {
-    const COUNT: usize = riffkit_chunks::TABLES.len();
-    const BARE: &[Table; COUNT] = &{
-        let (mut tables, mut index) = ([const { riffkit_container::internal::bare(TABLES[0]) }; COUNT], 1);
-        while index < COUNT {
-            tables[index] = riffkit_container::internal::bare(TABLES[index]);
-            index += 1;
-        }
-        tables
-    };
-    const REFERENCES: [&Table; COUNT] = {
-        let (mut tables, mut index) = ([&BARE[0]; COUNT], 1);
-        while index < COUNT {
-            tables[index] = &BARE[index];
-            index += 1;
-        }
-        tables
-    };
-    riffkit_container::internal::options(&REFERENCES)
-}
 
 /// Opens a file with the default [`options`], reading only its headers.
 ///

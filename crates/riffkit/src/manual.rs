@@ -5,6 +5,9 @@
 
 /// Audio
 ///
+/// The calls on this page are in both `riffkit_wave` and `riffkit::wave`. Only `riffkit` has those for tags, markers, loops, playlists,
+/// chunks, trees and converting.
+///
 /// ## Encodings
 ///
 /// Each is read and written, in RIFF, RF64 and BW64, and all but ADPCM in RIFX too.
@@ -16,10 +19,10 @@
 /// | `mulaw`, `alaw` | `MuLaw`, `ALaw` | 7, 6 | G.711. |
 /// | `ibm-mulaw`, `ibm-alaw` | `IbmMuLaw`, `IbmALaw` | 0x101, 0x102 | The same bytes under IBM's tags. |
 /// | `ima-adpcm` | `ImaAdpcm` | 0x11 | 4 bits. Shifts and adds as libsndfile and sox do; ffmpeg rounds differently. |
-/// | `ms-adpcm` | `MsAdpcm` | 2 | With the file's own coefficients. |
+/// | `ms-adpcm` | `MsAdpcm` | 2 | With the file's own coefficients. It rounds as sox does; ffmpeg differs on some files. |
 ///
 /// The tag may stand in an extensible header, plain or ambisonic. Any other codec (GSM, MP3, IBM AVC ADPCM) is
-/// `Encoding::Other`: reading samples gives an error that names it, and `Reader::read_undecoded` gives its bytes.
+/// `Encoding::Other`: reading samples gives an error whose `reason()` is `Reason::UnknownCodec`, and `Reader::read_undecoded` gives its bytes.
 ///
 /// ## Sample types
 ///
@@ -54,7 +57,7 @@
 ///
 /// ```rust,no_run
 /// # fn main() -> riffkit::Result<()> {
-/// let mut reader = riffkit::wave::Reader::open("take.wav")?;
+/// let mut reader = riffkit_wave::Reader::open("take.wav")?;
 /// reader.seek(48_000)?; // exact to the frame, in ADPCM too
 ///
 /// let mut block = [0.0_f32; 4096];
@@ -63,12 +66,14 @@
 /// let mut planes = vec![[0_i16; 512]; reader.spec().channels.into()];
 /// let frames = reader.read_planar(&mut planes)?;
 ///
+/// let samples = reader.read_channels(&[3, 0], &mut block)?; // only these, in this order
+///
 /// let rest: Vec<i32> = reader.read_all()?; // or an iterator: `samples()`, `into_samples()`
 /// # Ok(()) }
 /// ```
 ///
 /// - `borrowed_samples` gives the audio of a slice without a copy, where it is stored just as the sample type is in memory.
-/// - `tags`, `tag` and `markers` give the metadata. A pipe knows only what it has passed, and keeps up to 16 MiB of that.
+/// - `tags`, `tag`, `markers` and `loops` give the metadata. A pipe knows only what it has passed, and keeps up to 16 MiB of that.
 ///   For tags behind the audio, read until `read` returns 0, and then ask.
 /// - A partial last frame is left out, with a finding. ADPCM may end in a short block, and is trimmed to `fact` if that
 ///   falls within the last block.
@@ -93,7 +98,7 @@
 /// # fn main() -> riffkit::Result<()> {
 /// let spec = Spec::new(2, 48_000, Encoding::Pcm(24));
 /// let file = std::fs::File::create("take.wav")?;
-/// let mut writer = WriterBuilder::new(spec).tag("title", "Take 1").start(file)?;
+/// let mut writer = WriterBuilder::new(spec).tag("title", "Take 1").start(file)?; // tags and markers need `riffkit`
 /// writer.write(&[0.0_f32; 96_000])?;
 /// writer.add_marker(Marker::new(writer.frames()).with_label("Cut"))?;
 /// writer.checkpoint()?; // a killed process now leaves a playable file; markers wait for `finalize`
@@ -106,7 +111,8 @@
 ///   PCM's gets a `fact`.
 /// - `WriterBuilder::plain_header`, or `--plain-header`, never writes the extensible one, which DJ players and Python's `wave`
 ///   before 3.12 refuse. It has no place for a speaker mask; one that is lost is reported as `dropped`.
-/// - If you change the `channels` of a reader's `Spec`, its old speaker mask is not written, and is reported as `dropped`.
+/// - If you change the `channels` of a reader's `Spec`, its old speaker mask and ambisonic flag are not written, and that is reported as
+///   `dropped`. Two `Spec`s are equal if they would be written alike.
 /// - `WriterBuilder::block_frames`, or `--block-frames`, chooses the length of an ADPCM block. XAudio2 takes MS ADPCM with 32, 64,
 ///   128, 256 or 512 frames. IMA ADPCM takes one more than a multiple of 8.
 /// - `Writer::notices` gives the count of clipped samples, and whatever else was not asked for. Ask just before `finalize`.
@@ -115,9 +121,11 @@
 /// - Unless the length is promised with `WriterBuilder::frames`, a 28-byte `JUNK` comes first. It becomes `ds64` when the
 ///   file passes 4 GiB. RIFX files and `wavl` lists cannot pass that.
 /// - `WriterBuilder::start_pipe` needs only `Write`. With a promised length its sizes are true; without, they are 0xFFFFFFFF.
+///   The writer gathers 128 KiB at a time, so for live audio call `flush` after each write.
+/// - `add_chunk` refuses `fmt `, `data`, `wavl` and `ds64`, which the writer makes itself.
 /// - `Writer::append_to` and `append` go on with an existing file and keep its other chunks; new markers join the old ones.
 ///   Chunks behind the audio move along with each write, so `repair` finds them after a crash. `PEAK` stays true, and so does
-///   an `MD5 ` that was true, for which the old audio is read once.
+///   an `MD5 ` that was true, for which the old audio is read once. `riffkit_wave` only reports those two as `out-of-date`.
 /// - Do not open the file with `OpenOptions::append(true)`: the writer could not go back to fill in the sizes. It finds that out
 ///   only by writing, so when it refuses, `Writer::append` has added one zero byte, or `Writer::new` a header.
 /// - After any failed write, a full disk included, `finalize` fails too.
@@ -135,15 +143,52 @@
 ///
 /// | Call | When the source or sink makes it wait |
 /// |---|---|
-/// | `Reader::new` | It would lose the start of the header, so use `Opening`, whose `resume` can be called again. |
-/// | `read`, `read_planar` | They return the frames that have arrived, and the error only if there are none. |
+/// | `Reader::new` | It would lose the start of the header, so use `Opening`, whose `resume` can be called again. It also takes limits. |
+/// | `read`, `read_planar`, `read_channels` | They return the frames that have arrived, and the error only if there are none. |
 /// | `samples()` | The iterator gives the error and ends. A new one goes on at the same sample. |
 /// | `into_samples()` | The iterator gives the error, and goes on. |
 /// | `from_seekable`, and its `tags`, `markers` and `findings` | They start again from the header. `findings` gives none until it gets through. |
 /// | `read_all` | It keeps what it has for the next call. |
 /// | `write`, `write_planar`, `write_sample` | They take all of the samples, or give the error and take none. |
-/// | `checkpoint` | It goes on where it stopped. |
+/// | `flush`, `checkpoint` | It goes on where it stopped. |
 /// | `finalize` | It consumes the writer, so first call `try_finish` until that succeeds. |
+///
+/// ## Async code, telephony and bare metal
+///
+/// `Decoder` and `Encoder` do no I/O: you move the bytes, in pieces of any size. Each call takes from the front of the slice that it
+/// is given, and returns 0 once that is used up.
+///
+/// ```rust
+/// use riffkit_wave::{Decoder, Encoder, Encoding, Spec};
+/// # fn main() -> riffkit_wave::Result<()> {
+/// # let packets = [[0xFF_u8; 160]; 3];
+/// # let send = |_: &[u8]| ();
+/// let mut decoder = Decoder::headerless(Spec::new(1, 8000, Encoding::MuLaw))?; // `new` for a WAVE file
+/// let mut encoder = Encoder::new(Spec::new(1, 8000, Encoding::Pcm(16)))?; // `headerless` for bare samples
+/// let (mut samples, mut out) = ([0_i16; 160], [0; 320]);
+/// send(encoder.header());
+/// for packet in packets {
+///     let mut bytes = &packet[..];
+///     while let count @ 1.. = decoder.decode(&mut bytes, &mut samples)? {
+///         let mut decoded = &samples[..count];
+///         while let len @ 1.. = encoder.encode(&mut decoded, &mut out)? {
+///             send(&out[..len]);
+///         }
+///     }
+/// }
+/// # Ok(()) }
+/// ```
+///
+/// - At the end, call `Decoder::finish` until it returns 0, and `Encoder::finish` once. They give a last ADPCM block and the like.
+///   If you can go back, call `Encoder::finish_file` instead, and write `header()` again: it then has the true sizes.
+/// - ADPCM comes in whole blocks, so without a true header it is up to a block longer than what was encoded. Bare ADPCM takes
+///   `headerless_adpcm`, with the frames in a block: 505 for mono IMA ADPCM in blocks of 256 bytes.
+/// - `Decoder::headerless_with_format` takes the payload of a `fmt ` chunk, or of the `strf` of an AVI's sound stream.
+/// - The decoder reads as a [pipe](crate::manual::damage#pipes) does, and has the same findings.
+/// - With `default-features = false`, `riffkit-wave` is `no_std` and needs no allocator. It then has `Reader::from_slice`, `Decoder`
+///   and `Encoder`. Its front page lists the limits of their fixed buffers.
+///
+/// `crates/riffkit-wave/examples` has an upload on tokio, a stream of speech, and a bare-metal player.
 ///
 /// ## Converting
 ///
@@ -252,6 +297,7 @@ pub mod audio {}
 /// - It stops at the size of `data`. If what follows may be more audio, that is `pipe-uncertain` or `audio-unfinished`.
 /// - Behind the form, the library looks only at bytes that have already arrived, since a socket may stay open. The command
 ///   waits for them.
+/// - It reports only the faults that it has to get past: not a wrong outer size, a bad ID or a missing `ds64`.
 /// - It cannot read a file whose audio precedes the format, or has its header swallowed by a size that is too large.
 ///
 /// ## Forms that no table describes
@@ -595,9 +641,6 @@ pub mod extending {}
 /// | `kept` | warning | Stripping had to keep something that may be private. | Look at it with `riffkit dump` before you share the file. |
 /// | `schema-mismatch` | error | The file does not follow the schema. | Correct the file or the schema. |
 /// | `schema-rule` | error | A value breaks one of the schema's rules. | Correct the value or the rule. |
-/// | `leftovers` | warning | Bytes that are no chunk end a list of metadata whose size is true, so readers skip them. | Run `riffkit repair` to make them `JUNK`. |
-/// | `text-unterminated` | warning | An `INFO` value has no NUL at its end. | Run `riffkit repair`. |
-/// | `bad-date` | warning | A date or time in `INFO` or `bext` is malformed. | Set it with `riffkit tag set`. |
 /// | `format-invalid` | error | `fmt ` is cut short, or gives no usable channels, rate, sample size or block. | Put a right `fmt ` with `riffkit chunk put`. |
 /// | `format-arithmetic` | error | The block align, the bits per sample or the frames per block disagree with the rest of `fmt `. | Run `riffkit repair`. |
 /// | `byte-rate` | warning | The byte rate is not the block align times the sample rate. | Run `riffkit repair`. |
@@ -608,15 +651,22 @@ pub mod extending {}
 /// | `spare-bits` | warning | The byte below a sample's valid bits holds signal, so the samples may be at the low end of their slots. | Listen to it, and run `riffkit convert --as s24` with `--justify low` or `high`. |
 /// | `format-variant` | warning | `fmt ` agrees with itself, but not with the codec that its tag names. | Use the program that wrote it. |
 /// | `audio-left-out` | warning | A further `data` chunk or form holds audio, which readers leave out. | Run `riffkit convert --join`. |
-/// | `audio-missed` | error | Players miss more than half a second of the audio. Another finding says why. | Run `riffkit repair` to recover it. |
 /// | `audio-wrapped` | warning | `data` holds a whole WAVE file, whose header readers play as samples. | Run `riffkit convert --join` to unwrap it. |
-/// | `peak-invalid` | error | `PEAK` has not one entry for each channel, or precedes `fmt `. libsndfile refuses the file. | Run `riffkit repair`. |
-/// | `not-riff` | error | A file in a folder is named like a RIFF file, and is none. | Restore it from another copy. |
 /// | `unusual-bits` | note | The bit depth is not 8, 16, 24 or 32. | Convert it if a program refuses it. |
 /// | `rare-format` | note | Few programs know this format tag, or take this many channels. | Convert it if a program refuses it. |
+/// | `partial-frame` | warning | The audio ends inside a frame, which is left out. | Run `riffkit repair`. |
+/// | `clipped` | warning | Samples were beyond full scale, or not numbers. | Lower the level first, or keep them as floats. |
+/// | `out-of-date` | warning | A chunk still describes the audio as it was before the change. | Update it with the program that wrote it, or remove it. |
+/// | `encoded-again` | note | ADPCM is decoded and encoded again: its last block for appending, or all for new blocks. | Nothing. |
+/// | `scale-doubtful` | warning | Integer samples or a loudness are so small that another scale may be meant. | Say which with `Writer::set_scale`, or a decimal point. |
+/// | `leftovers` | warning | Bytes that are no chunk end a list of metadata whose size is true, so readers skip them. | Run `riffkit repair` to make them `JUNK`. |
+/// | `text-unterminated` | warning | An `INFO` value has no NUL at its end. | Run `riffkit repair`. |
+/// | `bad-date` | warning | A date or time in `INFO` or `bext` is malformed. | Set it with `riffkit tag set`. |
+/// | `audio-missed` | error | Players miss more than half a second of the audio. Another finding says why. | Run `riffkit repair` to recover it. |
+/// | `peak-invalid` | error | `PEAK` has not one entry for each channel, or precedes `fmt `. libsndfile refuses the file. | Run `riffkit repair`. |
+/// | `not-riff` | error | A file in a folder is named like a RIFF file, and is none. | Restore it from another copy. |
 /// | `wave-list` | note | The audio is a `wavl` list, which few programs read. | Run `riffkit convert --as` to flatten it. |
 /// | `no-audio` | note | There are no frames. | Nothing, unless there should be. |
-/// | `partial-frame` | warning | The audio ends inside a frame, which is left out. | Run `riffkit repair`. |
 /// | `duplicate-chunk` | warning | A chunk that may stand once stands again; the first counts. | Remove the later one with `riffkit chunk remove`. |
 /// | `fact-missing` | warning | Compressed audio or a `wavl` list has no `fact`. | Run `riffkit repair`. |
 /// | `fact-wrong` | warning | `fact` is not the number of frames. | Run `riffkit repair`. |
@@ -629,14 +679,10 @@ pub mod extending {}
 /// | `copies-disagree` | warning | A value stands in two places that differ, so programs show different ones. | Set it by its name or its `bext` field with `riffkit tag set`, which writes every copy. |
 /// | `tags-unreadable` | note | iXML or ID3 is malformed or past a limit, or text is in an unsupported code page. Its bytes are kept. | Mend it with `riffkit chunk get` and `put`, or name the code page with `--encoding`. |
 /// | `layout-unknown` | warning | A change of byte order left a chunk as it was, because its layout is unknown. | Check it, or convert back. |
-/// | `clipped` | warning | Samples were beyond full scale, or not numbers. | Lower the level first, or keep them as floats. |
-/// | `out-of-date` | warning | A chunk still describes the audio as it was before the change. | Update it with the program that wrote it, or remove it. |
 /// | `element-changed` | warning | A file in a bundle is converted with it, and no longer comes out as it went in. | Keep the original, or add the file again. |
 /// | `hidden` | warning | After the change, some programs will not see a chunk. | Nothing, unless you use one of them. |
 /// | `copied` | note | Values were copied from ID3 to `INFO`, where ffmpeg goes on seeing them. | Nothing. |
 /// | `offsets-unknown` | warning | Chunks have moved in a form that no table describes. Any offsets in it are now wrong. | Try it in the program that wrote it. |
-/// | `encoded-again` | note | ADPCM is decoded and encoded again: its last block for appending, or all for new blocks. | Nothing. |
-/// | `scale-doubtful` | warning | Integer samples or a loudness are so small that another scale may be meant. | Say which with `Writer::set_scale`, or a decimal point. |
 /// | `index-mismatch` | error | An index entry does not lead to the chunk or row that it describes. | Rebuild the index with a tool for the form. |
 /// | `index-incomplete` | warning | Some packets are in no index. | Rebuild the index with a tool for the form. |
 /// | `index-missing` | warning | A film has no index, though its header promises one or was never finished. | Rebuild the index with a tool for the form. |
@@ -885,7 +931,10 @@ pub mod forms {}
 
 /// Coming from hound
 ///
-/// | hound | `riffkit::wave` |
+/// Depend on `riffkit-wave`, which reads and writes samples and nothing else. Its feature `simd` converts them faster, for one more
+/// dependency. If you later need tags, markers or repair, depend on `riffkit` and import the same names from `riffkit::wave`.
+///
+/// | hound | `riffkit_wave` |
 /// |---|---|
 /// | `WavReader::open(path)` | `Reader::open(path)` |
 /// | `WavReader::new(reader)` | `Reader::from_seekable(reader)`, or `Reader::new(reader)` for one that cannot seek. Neither needs a `BufReader`. |
@@ -904,13 +953,14 @@ pub mod forms {}
 /// | `writer.write_sample(x)` | `writer.write_sample(x)` |
 /// | `writer.get_i16_writer(n)` | `writer.write(&block)` |
 /// | `writer.duration()` | `writer.frames()` |
+/// | `hound::Error::Unsupported` | `ErrorKind::Unsupported`; `error.reason()` tells another form from an unknown codec |
 /// | `writer.flush()` | `writer.checkpoint()` |
 /// | `writer.finalize()` | `writer.finalize()`, which hands the sink back. Dropping a writer finishes the file too, but hides any error. |
 ///
 /// ```rust,no_run
-/// use riffkit::wave::{Reader, Scale, Writer};
+/// use riffkit_wave::{Reader, Scale, Writer};
 ///
-/// fn main() -> riffkit::Result<()> {
+/// fn main() -> riffkit_wave::Result<()> {
 ///     let mut reader = Reader::open("in.wav")?;
 ///     let mut writer = Writer::create("half.wav", reader.spec())?;
 ///     reader.set_scale(Scale::File); // integers as hound has them
@@ -929,8 +979,9 @@ pub mod forms {}
 ///   between -2^23 and 2^23; riffkit fills the `i32`. With floats, or `i16` on a 16-bit file, the two agree. Where they do
 ///   not, `write_sample` refuses to guess. [Sample types](crate::manual::audio#sample-types) has the rules.
 /// - **Any sample type reads any file.** There is no need to match on the format first.
-/// - **Damaged files open.** Ask `reader.findings()` what was wrong. To refuse them, use
-///   `Reader::from_tree(Tree::open(path, riffkit::options().strict())?)`.
+/// - **Damaged files open.** Ask `reader.findings()` what was wrong. To refuse them, open the file and require that it is
+///   empty. A stream of unknown length always has `size-placeholder`, and a [pipe](crate::manual::damage#pipes) sees fewer faults.
+/// - **`flush` only sends what has been written.** hound's also updates the header, which is `checkpoint` here.
 /// - **The header is longer,** 80 bytes for 16 bits and not 44, since it keeps room to become RF64. Promise the length with
 ///   `WriterBuilder::frames` to get the short one.
 pub mod from_hound {}

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
-use crate::{ErrorKind, FourCC, Node, NodeKind, Result, Tree};
 use riffkit_container::internal::methods::*;
+
+use crate::{ErrorKind, FourCC, Node, NodeKind, Result, Tree};
 
 /// Bulk data goes through its struct in pieces of this size.
 const PIECE_LEN: u64 = 256 << 10;

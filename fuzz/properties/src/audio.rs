@@ -107,9 +107,8 @@ fn is_knowable_forwards(tree: &Tree<'_>) -> bool {
         codes::CHUNK_ORDER | codes::DUPLICATE_CHUNK | codes::UNDECODABLE | codes::BAD_ID => false,
         code => !codes::STRUCTURE_CODES.contains(&code) || code == codes::UNKNOWN_CHUNK,
     };
-    let trims_late = form
-        .child(b"fact")
-        .is_some_and(|fact| fact.offset() > audio.offset() || tree.container().is_64_bit());
+    let trims_late = form.child(b"fact").is_some_and(|fact| fact.offset() > audio.offset())
+        || form.child(b"ds64").is_some() && !tree.container().is_64_bit();
     let mut in_the_way =
         tree.nodes().take_while(|&node| node != audio).chain([audio]).chain(audio.descendants());
     !trims_late

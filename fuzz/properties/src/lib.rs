@@ -4,6 +4,7 @@ mod audio;
 pub mod damage;
 mod edits;
 pub mod harm;
+pub mod light;
 mod metadata;
 mod text;
 
@@ -13,6 +14,7 @@ pub use audio::{decode, repair};
 pub use damage::damage;
 pub use edits::{crashes, edits};
 pub use harm::harm;
+pub use light::light;
 pub use metadata::{guano, id3, ixml, marker_list, sheet};
 use pretty_assertions::assert_eq;
 use riffkit::{Container, ErrorKind};
@@ -55,6 +57,7 @@ pub const TARGETS: &[Target] = &[
     ("marker_list", Input::Entropy, marker_list),
     ("print_build", Input::File, print_build),
     ("decode", Input::Wave, decode),
+    ("light", Input::Wave, light),
     ("edits", Input::Entropy, edits),
     ("crashes", Input::Entropy, crashes),
     ("repair", Input::File, repair),

@@ -9,7 +9,7 @@ use riffkit::Container;
 use riffkit::wave::{Encoding, Reader, Spec, Writer, WriterBuilder};
 use symphonia::core::io::MediaSourceStream;
 
-use crate::libsndfile::Libsndfile;
+use crate::helper::Helper;
 use crate::{Contender, race, verdict};
 
 pub const SAMPLES: usize = 1 << 24;
@@ -107,8 +107,10 @@ fn best(times: &[f64]) -> f64 {
 
 pub fn read() -> Result<()> {
     println!("A cached stereo file to f32, {BLOCK} samples at a time, in million samples a second.");
-    let libsndfile = Libsndfile::start(SAMPLES, BLOCK)?;
+    let libsndfile = Helper::libsndfile(SAMPLES, BLOCK)?;
     let with_libsndfile = || libsndfile.run(0, "a.wav");
+    let scalar = Helper::without_simd()?;
+    let without_simd = || scalar.run(0, "a.wav");
     let cases = [
         (Encoding::Pcm(16), 3.5, Some(0.85)),
         (Encoding::Pcm(24), 3.5, Some(0.85)),
@@ -123,6 +125,7 @@ pub fn read() -> Result<()> {
         let (little, big) = (|| with_riffkit("a.wav"), || with_riffkit("b.wav"));
         let mut contenders: Vec<Contender<'_>> = vec![
             ("riffkit", &little),
+            ("without simd", &without_simd),
             ("only reading", &only_reading),
             ("libsndfile", &with_libsndfile),
             ("symphonia", &with_symphonia),
@@ -133,13 +136,15 @@ pub fn read() -> Result<()> {
         }
         let times = race(25, &contenders)?;
         let rifx =
-            times.get(5).map(|big| format!("; RIFX {}", verdict(times[0] / big, 0.8))).unwrap_or_default();
+            times.get(6).map(|big| format!("; RIFX {}", verdict(times[0] / big, 0.8))).unwrap_or_default();
         let of_reading = of_reading
-            .map(|target| format!("; beside only reading {}", verdict(times[1] / times[0], target)));
+            .map(|target| format!("; beside only reading {}", verdict(times[2] / times[0], target)));
         let of_reading = of_reading.unwrap_or_default();
+        let peer = best(&times[3..times.len().min(6)]);
         println!(
-            "{encoding}: {}{rifx}{of_reading}\n    {}",
-            verdict(best(&times[2..times.len().min(5)]) / times[0], target),
+            "{encoding}: {}{rifx}{of_reading}; without simd {}\n    {}",
+            verdict(peer / times[0], target),
+            verdict(peer / times[1], if matches!(encoding, Encoding::Pcm(_)) { 2.0 } else { 0.95 }),
             rates(&contenders, &times)
         );
     }
@@ -155,7 +160,7 @@ pub fn write() -> Result<()> {
         count.set(count.get() + 1);
         write(&format!("out/{}.wav", count.get())).map(|()| SAMPLES as u64)
     };
-    let peer = Libsndfile::start(SAMPLES, BLOCK)?;
+    let peer = Helper::libsndfile(SAMPLES, BLOCK)?;
     for bits in [16, 24] {
         let ours = || {
             timed(&|path| {

@@ -36,11 +36,16 @@ pub fn open() -> Result<()> {
             (40, OPENS),
             [("riffkit", &ours), ("hound", &hound)],
         )?;
+        let light = || repeat(&|| Ok(black_box(&riffkit_wave::Reader::open("a.wav")?).spec().channels));
+        duel("the same", 1.0, (40, OPENS), [("riffkit-wave", &light), ("hound", &hound)])?;
     }
     let bytes = std::fs::read("a.wav")?;
     let ours = || repeat(&|| Ok(black_box(&Reader::from_slice(black_box(&bytes))?).spec().channels));
     let hound = || repeat(&|| Ok(black_box(&hound::WavReader::new(black_box(&bytes[..]))?).spec().channels));
-    duel("a slice", 0.5, (400, OPENS), [("riffkit", &ours), ("hound", &hound)])
+    duel("a slice", 0.5, (400, OPENS), [("riffkit", &ours), ("hound", &hound)])?;
+    let light =
+        || repeat(&|| Ok(black_box(&riffkit_wave::Reader::from_slice(black_box(&bytes))?).spec().channels));
+    duel("the same", 0.5, (400, OPENS), [("riffkit-wave", &light), ("hound", &hound)])
 }
 
 pub fn small() -> Result<()> {

@@ -4,7 +4,7 @@ mod adpcm;
 mod audio;
 mod calls;
 mod commands;
-mod libsndfile;
+mod helper;
 mod tree;
 mod weight;
 

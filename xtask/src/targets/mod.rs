@@ -56,13 +56,16 @@ const EMULATED: [Emulated; 4] = [
 ];
 
 /// The libraries. The command's tests start it, which under `qemu-user` takes a kernel that is set up for that.
-const LIBRARIES: [&str; 6] = [
+const LIBRARIES: [&str; 9] = [
     "riffkit",
     "riffkit-chunks",
     "riffkit-container",
+    "riffkit-core",
     "riffkit-notation",
     "riffkit-samples",
+    "riffkit-save",
     "riffkit-testkit",
+    "riffkit-wave",
 ];
 
 pub(crate) fn run(names: &[String]) -> Result<()> {

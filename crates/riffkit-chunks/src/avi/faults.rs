@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use riffkit_container::codes::{CHUNK_ORDER, MISSING_CHUNK, TRAILING_BYTES};
+use riffkit_container::internal::chunk_len;
 use riffkit_container::{Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Repair, Result, Tree};
 
 use super::film::{Film, Index, Packet, Stream};
@@ -121,7 +122,7 @@ fn recover_last_packets(tree: &mut Tree<'_>, repairs: &mut Vec<Repair>) -> Resul
         let payload = &words.bytes[at + 8..];
         let payload = &payload[..payload.len().min(words.u32(at + 4) as usize)];
         chunks.push(NewChunk::bytes(FourCC(words.array(at)), payload));
-        at += 8 + payload.len().next_multiple_of(2);
+        at += chunk_len(payload.len() as u64) as usize;
     }
     if chunks.is_empty() {
         return Ok(());

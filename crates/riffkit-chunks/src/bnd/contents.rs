@@ -10,7 +10,7 @@ use crate::text::Text;
 
 form! {
     /// A compound file's table of contents. It covers all form types, and yields to their own tables.
-    pub Compound = "????" { "CTOC" => Contents }
+    pub Compound = "????" { "CTOC" => Contents } with super::CompoundRules
 }
 
 #[cfg(test)]

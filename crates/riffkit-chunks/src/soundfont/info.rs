@@ -1,5 +1,6 @@
 //! A SoundFont's `INFO` list. Readers such as FluidSynth refuse a bank with any other tag, or one of a wrong length.
 
+use riffkit_container::internal::needs_pad;
 use riffkit_container::{
     Error, ErrorKind, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree,
 };
@@ -73,7 +74,7 @@ pub(super) fn survey(list: Node<'_>, faults: &mut Faults) -> Result<()> {
                     });
                 }
             }
-            Some(limit) if size == 0 || size % 2 == 1 || size > limit as u64 => {
+            Some(limit) if size == 0 || needs_pad(size) || size > limit as u64 => {
                 let message = format!("it has {size} bytes, not an even number from 2 to {limit}");
                 let fault = faults.add(CHUNK_LENGTH, chunk, message);
                 fault.advise("Set a shorter value with `riffkit tag set`.");

@@ -1,12 +1,12 @@
 //! What a SoundFont knows beyond layouts. Its readers expect every chunk in turn, and skip none.
 
-use crate::complete::{name_tags, settle};
-use riffkit_container::{Code, FourCC, Node, NodeKind, Result, Rules, Strip, Value};
-use riffkit_container::{NodeHandle, Tree};
+use riffkit_container::internal::needs_pad;
+use riffkit_container::{Code, FourCC, Node, NodeHandle, NodeKind, Result, Rules, Strip, Tree, Value};
 
 use super::{Version, info, links};
 use crate::checks::{Faults, check_and_repair, chunks, is_named, keep_only, rank_among};
 use crate::codes::{CHUNK_LENGTH, UNEXPECTED_CHUNK};
+use crate::complete::{name_tags, settle};
 
 const LISTS: [&str; 3] = ["INFO", "sdta", "pdta"];
 const SAMPLES: [&str; 2] = ["smpl", "sm24"];
@@ -125,7 +125,7 @@ fn survey_samples(list: Node<'_>, faults: &mut Faults) {
     faults.require_order(list, |chunk| rank_among(chunk, &SAMPLES));
     if list.pad().is_some()
         && samples.kind() == NodeKind::Leaf
-        && samples.size() % 2 == 1
+        && needs_pad(samples.size())
         && samples.pad().is_none()
     {
         let (samples, len) = (samples.handle(), samples.size());

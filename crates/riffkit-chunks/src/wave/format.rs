@@ -1,11 +1,10 @@
 use std::io::Cursor;
 
 use binrw::{BinRead, BinResult, BinWrite, binrw};
-use modular_bitfield::specifiers::B14;
 use riffkit_container::internal::{OptionalFields, read_counted};
 use riffkit_container::{Bytes, Payload};
 
-use super::FormatTag;
+use super::{FormatTag, Speakers};
 use crate::field::{FixedBytes, Guid, optional, unwritable};
 
 /// `fmt `: how the samples are stored.
@@ -209,49 +208,5 @@ impl Extensible {
     /// Whether the channels are ambisonic B-format.
     pub fn is_ambisonic(&self) -> bool {
         self.tag().is_some() && self.sub_format.data4 == AMBISONIC.data4
-    }
-}
-
-flags! {
-    /// The speaker mask of an extensible format.
-    pub struct Speakers {
-        /// Front left.
-        front_left: bool,
-        /// Front right.
-        front_right: bool,
-        /// Front centre.
-        front_center: bool,
-        /// Low-frequency effects.
-        low_frequency: bool,
-        /// Back left.
-        back_left: bool,
-        /// Back right.
-        back_right: bool,
-        /// Between front left and centre.
-        front_left_of_center: bool,
-        /// Between front right and centre.
-        front_right_of_center: bool,
-        /// Back centre.
-        back_center: bool,
-        /// Side left.
-        side_left: bool,
-        /// Side right.
-        side_right: bool,
-        /// Overhead.
-        top_center: bool,
-        /// Above front left.
-        top_front_left: bool,
-        /// Above front centre.
-        top_front_center: bool,
-        /// Above front right.
-        top_front_right: bool,
-        /// Above back left.
-        top_back_left: bool,
-        /// Above back centre.
-        top_back_center: bool,
-        /// Above back right.
-        top_back_right: bool,
-        /// The other bits.
-        reserved: B14,
     }
 }

@@ -4,25 +4,21 @@ mod applications;
 mod broadcast;
 mod cues;
 mod format;
-mod format_tag;
 mod private;
 mod rules;
 mod sampler;
 mod supplements;
 mod wave_sample;
 
-use binrw::binrw;
-use riffkit_container::{Bytes, Node, form};
-
-use crate::field::{FixedBytes, Records};
-use crate::text::Text;
-use crate::words::Words;
 pub use applications::{PacketTable, Radio, SystemTime, Wavetable, Xwma};
+use binrw::binrw;
 pub use broadcast::{Bext, Cart, CartTimer, ChannelAllocation, TrackUid};
 pub use cues::{CuePoint, CueTable, EmbeddedFile, Label, LabeledText, Note, PlaySegment, Playlist};
-pub use format::{Extensible, Format, ImaAdpcm, MsAdpcm, Parameters, Speakers};
-pub use format_tag::FormatTag;
+pub use format::{Extensible, Format, ImaAdpcm, MsAdpcm, Parameters};
 pub use private::private_chunk_owner;
+use riffkit_container::{Bytes, Node, form};
+#[doc(inline)]
+pub use riffkit_wave::{FormatTag, Speakers};
 pub use sampler::{Acid, AcidFlags, Instrument, LoopKind, SampleLoop, Sampler};
 pub use supplements::{
     AncillaryFlags, Bxml, Dolby, DolbySegment, DolbySegmentId, Envelope, Link, LongMarker, LongMarkerFlags,
@@ -30,6 +26,10 @@ pub use supplements::{
     XmlTable,
 };
 pub use wave_sample::{LoopKind as WaveLoopKind, SampleOptions, WaveLoop, WaveSample};
+
+use crate::field::{FixedBytes, Records};
+use crate::text::Text;
+use crate::words::Words;
 
 form! {
     /// Waveform audio.

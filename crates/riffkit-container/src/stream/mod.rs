@@ -1,8 +1,7 @@
 //! Reading and writing in one pass, in constant memory.
 
-mod lookahead;
 mod reader;
 mod writer;
 
-pub use reader::{Header, StreamReader};
+pub use reader::StreamReader;
 pub use writer::StreamWriter;

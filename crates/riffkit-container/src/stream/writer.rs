@@ -1,6 +1,9 @@
 use std::io::{self, Seek, Write};
 
-use crate::ds64::{MARKER, with_sizes};
+use riffkit_core::internal::methods::*;
+use riffkit_core::internal::{MARKER, pad};
+
+use crate::ds64::with_sizes;
 use crate::patch_writer::PatchWriter;
 use crate::{Bytes, Container, Error, ErrorKind, FourCC, Payload, Result};
 
@@ -52,6 +55,11 @@ impl<W: Write + Seek> StreamWriter<W> {
             writer.write_chunk(FourCC::DS64, &Bytes(with_sizes(&[], [None; 3])))?;
         }
         Ok(writer)
+    }
+
+    /// The sink. Do not write to it or seek in it.
+    pub fn get_mut(&mut self) -> &mut W {
+        self.sink.get_mut()
     }
 
     /// Opens a list, to be closed by [`end`](Self::end).
@@ -132,7 +140,7 @@ impl<W: Write + Seek> StreamWriter<W> {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         self.open.pop();
-        Ok(self.sink.write_all(&[0][..size as usize % 2])?)
+        Ok(self.sink.write_all(pad(size))?)
     }
 }
 

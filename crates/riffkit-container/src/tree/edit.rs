@@ -2,13 +2,13 @@
 
 use std::any::{TypeId, type_name};
 
+use riffkit_core::internal::{MARKER, Record, Verdict, needs_pad, padded, require_within};
+
 use super::new_chunk::Content;
 use super::payloads::Stored;
 use super::slot::UNWRITTEN;
 use super::{NewChunk, Node, NodeHandle, NodeKind, Shape, Slot, TOP, Tree};
-use crate::ds64::MARKER;
-use crate::policy::Verdict;
-use crate::{Container, Error, ErrorKind, FourCC, Limits, Payload, Result, Role};
+use crate::{Container, Error, ErrorKind, FourCC, Payload, Result, Role};
 
 /// Where in a tree a chunk goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,7 +48,7 @@ impl Tree<'_> {
     pub fn replace(&mut self, old: NodeHandle, chunk: NewChunk) -> Result<NodeHandle> {
         let (parent, before) = self.resolve(Place::Before(old))?;
         let index = self.build(chunk, self.depth(parent) + 1)?;
-        self.admit(index, parent, self.slots[old.0].extent())?;
+        self.admit(index, parent, self.slots[old.0].record().extent())?;
         // Offsets that pointed at the old chunk now mean the new one.
         self.slots[index].offset = self.slots[old.0].offset;
         self.slots[index].marked |= self.slots[old.0].marked && self.slots[old.0].id == self.slots[index].id;
@@ -89,9 +89,9 @@ impl Tree<'_> {
         let lists =
             std::iter::once(node).chain(node.descendants()).filter(|node| node.slot().first_child != TOP);
         let height = lists.map(|list| self.depth(list.index()) + 1 - self.depth(handle.0)).max().unwrap_or(0);
-        Limits::require("nesting", self.depth(parent) + height, self.options.limits().nesting)?;
+        require_within("nesting", self.depth(parent) + height, self.options.limits().nesting)?;
         let stays_in_form = node.ancestors().last() == target.ancestors().last().or(Some(target));
-        self.admit(handle.0, parent, if stays_in_form { node.slot().extent() } else { 0 })?;
+        self.admit(handle.0, parent, if stays_in_form { node.slot().record().extent() } else { 0 })?;
         self.detach(handle.0);
         self.attach(handle.0, parent, before);
         Ok(())
@@ -106,7 +106,7 @@ impl Tree<'_> {
         let (old, new) = (node.payload_len(), payload.len() as u64);
         match node.kind() {
             NodeKind::Leaf => {
-                self.require_room(node.slot().parent, (new + new % 2).saturating_sub(old + old % 2))?
+                self.require_room(node.slot().parent, padded(new).saturating_sub(padded(old)))?
             }
             NodeKind::Nest if old == new => {}
             _ => return refuse(node, "its bytes cannot be replaced by these: edit the chunks in it"),
@@ -233,7 +233,7 @@ impl Tree<'_> {
 
     /// Makes the slots of a new chunk, not yet in any list.
     pub(super) fn build(&mut self, chunk: NewChunk, depth: u64) -> Result<u32> {
-        Limits::require("chunks", self.slots.len() as u64, self.options.limits().chunks)?;
+        require_within("chunks", self.slots.len() as u64, self.options.limits().chunks)?;
         let form_id = if self.container == Container::Rifx { self.container } else { Container::Riff }.id();
         let owned = |bytes: Vec<u8>| (bytes.len() as u64, Stored::Owned(bytes));
         let (size, stored) = match chunk.content {
@@ -252,20 +252,21 @@ impl Tree<'_> {
                 ));
             }
         };
-        let index = self.slots.add(Slot::chunk(UNWRITTEN, chunk.name, 0, Shape::Leaf, chunk.name));
+        let index =
+            self.slots.add(Slot::from(Record::chunk(UNWRITTEN, chunk.name, 0, Shape::Leaf, chunk.name)));
         self.stored.insert(index, stored);
         self.set_size(index, size);
         Ok(index)
     }
 
     fn build_list(&mut self, id: FourCC, name: FourCC, children: Vec<NewChunk>, depth: u64) -> Result<u32> {
-        Limits::require("nesting", depth, self.options.limits().nesting)?;
-        let index = self.slots.add(Slot::chunk(UNWRITTEN, id, 0, Shape::List, name));
+        require_within("nesting", depth, self.options.limits().nesting)?;
+        let index = self.slots.add(Slot::from(Record::chunk(UNWRITTEN, id, 0, Shape::List, name)));
         let mut size = 4;
         for child in children {
             let child = self.build(child, depth + 1)?;
             self.slots.link(child, index, TOP);
-            size += self.slots[child].extent();
+            size += self.slots[child].record().extent();
         }
         self.set_size(index, size);
         Ok(index)
@@ -276,7 +277,7 @@ impl Tree<'_> {
         if parent == TOP && Node::new(self, index).kind() != NodeKind::Form {
             return refuse(self.form(), "only a form can stand beside a form");
         }
-        self.require_room(parent, self.slots[index].extent().saturating_sub(freed))
+        self.require_room(parent, self.slots[index].record().extent().saturating_sub(freed))
     }
 
     fn require_room(&self, parent: u32, growth: u64) -> Result<()> {
@@ -301,16 +302,16 @@ impl Tree<'_> {
         if Node::new(self, index).needs_pad() {
             self.slots[index].pad = Some(0);
         }
-        if self.slots[index].header_len() > 0 {
+        if self.slots[index].record().header_len() > 0 {
             self.set_size(index, self.slots[index].size);
         }
-        self.grow(parent, self.slots[index].extent() as i64);
+        self.grow(parent, self.slots[index].record().extent() as i64);
     }
 
     fn detach(&mut self, index: u32) {
         self.slots.unlink(index);
         self.ranks.forget(self.slots[index].parent);
-        self.grow(self.slots[index].parent, -(self.slots[index].extent() as i64));
+        self.grow(self.slots[index].parent, -(self.slots[index].record().extent() as i64));
     }
 
     pub(super) fn discard(&mut self, root: u32) {
@@ -332,9 +333,9 @@ impl Tree<'_> {
 
     /// Gives a chunk a new size, and its ancestors theirs.
     pub(super) fn resize(&mut self, index: u32, size: u64) {
-        let before = self.slots[index].extent();
+        let before = self.slots[index].record().extent();
         self.set_size(index, size);
-        self.grow(self.slots[index].parent, self.slots[index].extent() as i64 - before as i64);
+        self.grow(self.slots[index].parent, self.slots[index].record().extent() as i64 - before as i64);
     }
 
     /// Makes a chunk's size field true. A pad that is still needed keeps its value, and a list that did without one
@@ -345,8 +346,9 @@ impl Tree<'_> {
         slot.marked |= size >= MARKER.into();
         slot.declared = if slot.marked { MARKER } else { size as u32 };
         let stays_checkpoint = runs_on && slot.verdict == Verdict::Checkpoint && slot.size == size;
-        let stays_unpadded = stays_checkpoint || slot.shape != Shape::Leaf && (runs_on || slot.lacks_pad());
-        slot.pad = (size % 2 == 1 && !stays_unpadded).then_some(slot.pad.unwrap_or(0));
+        let stays_unpadded =
+            stays_checkpoint || slot.shape != Shape::Leaf && (runs_on || slot.record().lacks_pad());
+        slot.pad = (needs_pad(size) && !stays_unpadded).then_some(slot.pad.unwrap_or(0));
         slot.verdict = if stays_checkpoint { Verdict::Checkpoint } else { Verdict::True };
         (slot.size, slot.edited) = (size, true);
     }

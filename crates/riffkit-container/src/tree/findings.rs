@@ -1,8 +1,9 @@
 //! Describes the damage that the slots record.
 
-use super::{Node, NodeKind, Shape, TOP, Tree};
-use crate::ds64::DS64_LEN;
-use crate::policy::Verdict;
+use riffkit_core::internal::methods::*;
+use riffkit_core::internal::{DS64_LEN, Verdict};
+
+use super::{Node, NodeKind, TOP, Tree};
 use crate::{Code, Container, Finding, FourCC, codes};
 
 impl Tree<'_> {
@@ -26,10 +27,12 @@ impl Tree<'_> {
 impl Node<'_> {
     /// What is wrong with its own header, size and pad.
     pub fn findings(self) -> impl Iterator<Item = Finding> {
-        let unfinished = (self.verdict() == Verdict::Unfinished)
-            .then(|| (codes::TRAILING_BYTES, format!("{} bytes follow the form", self.size())));
-        let at_header = [self.name_fault(), self.size_fault(), unfinished, self.ds64_fault()];
-        let at_header = at_header.into_iter().flatten().filter(move |&(code, _)| !self.is_permitted(code));
+        let lacks_ds64 = self.needs_ds64() && self.ds64().is_none();
+        let at_header = self
+            .slot()
+            .record()
+            .header_faults(self.tree.container, lacks_ds64)
+            .filter(move |&(code, _)| !self.is_permitted(code));
         let at_header = at_header.map(move |fault| (fault, self.offset()));
         let at_pad =
             self.pad_fault().map(|fault| (fault, self.payload_offset().map(|start| start + self.size())));
@@ -78,51 +81,6 @@ impl Node<'_> {
         self.tree.slots[self.tree.slots[form].next].verdict == Verdict::Unfinished
     }
 
-    fn name_fault(self) -> Option<(Code, String)> {
-        let name = self.name();
-        let has_inner_blank = name.0.trim_ascii_end().contains(&b' ');
-        match self.kind() {
-            NodeKind::Loose => None,
-            _ if !name.is_printable() || has_inner_blank => {
-                Some((codes::BAD_ID, format!("{name:?} is no valid code")))
-            }
-            NodeKind::List if self.id() != FourCC::LIST => {
-                Some((codes::LIST_SPELLING, "'LIST' is spelled 'list'".into()))
-            }
-            NodeKind::Leaf if self.tree.container.opens_list(name) && self.size() < 4 => {
-                Some((codes::LIST_TOO_SHORT, format!("{} bytes are too few for a list type", self.size())))
-            }
-            _ => None,
-        }
-    }
-
-    fn size_fault(self) -> Option<(Code, String)> {
-        let (code, declared, size) = (self.verdict().code()?, self.declared_size(), self.size());
-        let message = match self.verdict() {
-            Verdict::Slack => format!("{size} spare bytes end the list"),
-            Verdict::Zeros => format!("{size} zero bytes stand where a chunk should"),
-            Verdict::Stray => format!("{size} bytes are no chunk"),
-            Verdict::LeadingTag => format!("{size} bytes of ID3 tag precede the form"),
-            Verdict::TrailingTag => format!("{size} bytes of tag follow the form"),
-            Verdict::Trailing => format!("{size} bytes follow the form"),
-            Verdict::Unfinished => {
-                format!("these {size} bytes look like the rest of the audio, and are left out")
-            }
-            Verdict::Padded => format!("filler stands past its size of {declared}"),
-            Verdict::Ds64Mismatch => {
-                format!("it holds {size} bytes, but its size field ({declared}) and ds64 disagree")
-            }
-            _ if self.slot().marked => format!("it holds {size} bytes, not what ds64 says"),
-            _ => format!("it holds {size} bytes, but its size says {declared}"),
-        };
-        Some((code, message))
-    }
-
-    fn ds64_fault(self) -> Option<(Code, String)> {
-        (self.needs_ds64() && self.ds64().is_none())
-            .then(|| (codes::DS64_MISSING, "the first chunk is not a whole ds64".into()))
-    }
-
     fn needs_ds64(self) -> bool {
         self.slot().parent == TOP && Container::from_id(self.id()).is_some_and(Container::is_64_bit)
     }
@@ -141,14 +99,16 @@ impl Node<'_> {
 
     /// Whether it lacks a pad byte that its form requires.
     pub(super) fn needs_pad(self) -> bool {
-        self.slot().lacks_pad() && !self.runs_on() && !self.is_permitted(codes::PAD_MISSING)
+        self.slot().record().lacks_pad() && !self.runs_on() && !self.is_permitted(codes::PAD_MISSING)
     }
 
     /// Whether its size or pad is wrong, or its ID misspelled.
     pub(super) fn needs_normalizing(self) -> bool {
-        let spelling = self.name_fault().filter(|&(code, _)| code == codes::LIST_SPELLING);
+        let record = self.slot().record();
+        let spelling =
+            record.name_fault(self.tree.container).filter(|&(code, _)| code == codes::LIST_SPELLING);
         self.needs_pad()
-            || [spelling, self.size_fault(), self.pad_fault()]
+            || [spelling, record.size_fault(), self.pad_fault()]
                 .into_iter()
                 .flatten()
                 .any(|(code, _)| !self.is_permitted(code))
@@ -161,21 +121,10 @@ impl Node<'_> {
 
     fn pad_fault(self) -> Option<(Code, String)> {
         let slot = self.slot();
-        match slot.pad {
-            Some(0) => None,
-            Some(_) if self.is_permitted(codes::PAD_NOT_ZERO) => None,
-            Some(byte) => Some((codes::PAD_NOT_ZERO, format!("the pad byte is {byte:#04x}"))),
-            None if !self.needs_pad() => None,
-            None if slot.next != TOP && slot.parent != TOP => {
-                Some((codes::MISALIGNED, "no pad byte precedes the next chunk".into()))
-            }
-            // A plain list is odd only through a fault inside it, and a chunk that is cut off has lost more than its pad.
-            None if !matches!(slot.shape, Shape::Leaf | Shape::Nest(_)) || slot.verdict != Verdict::True => {
-                None
-            }
-            None => {
-                Some((codes::PAD_MISSING, "its size is odd, and its list holds no pad byte for it".into()))
-            }
-        }
+        let is_excused = match slot.pad {
+            None => !self.needs_pad(),
+            Some(byte) => byte == 0 || self.is_permitted(codes::PAD_NOT_ZERO),
+        };
+        if is_excused { None } else { slot.record().pad_fault(slot.next != TOP && slot.parent != TOP) }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
+use riffkit_core::internal::{LargeSizes, MARKER, Verdict};
+
 use super::{Node, NodeHandle};
-use crate::ds64::{LargeSizes, MARKER, with_sizes};
-use crate::policy::Verdict;
+use crate::ds64::with_sizes;
 use crate::{Ds64, Endian, Error, ErrorKind, FourCC, Payload, Result};
 
 /// The chunks of a form whose size field defers to `ds64`, the form among them.

@@ -18,17 +18,18 @@ use std::fmt;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::Path;
-use std::sync::OnceLock;
 
 pub use edit::Place;
 pub use new_chunk::NewChunk;
 pub use node::{Node, NodeHandle, NodeKind};
 pub use payloads::RowsOf;
 use payloads::Stored;
-pub(crate) use slot::{Shape, Slot, Slots, TOP};
+use riffkit_core::internal::methods::*;
+use riffkit_core::internal::{Memory, Opened, Record, Shape, walk};
+use slot::{Builder, Slot, Slots, TOP};
 
-use crate::source::{Memory, Source};
-use crate::unwalked::Unwalked;
+use crate::description::Tables;
+use crate::source::Source;
 use crate::{Container, Error, ErrorKind, Finding, FourCC, Options, Payload, Result};
 
 /// A RIFF file as a tree of chunks. Unless it is edited, it writes back exactly the bytes that it was read from.
@@ -52,8 +53,6 @@ use crate::{Container, Error, ErrorKind, Finding, FourCC, Options, Payload, Resu
 pub struct Tree<'a> {
     source: Source<'a>,
     options: Options,
-    /// Stands for `options` once the tree has been [widened](Self::widen).
-    wider: OnceLock<Box<Options>>,
     container: Container,
     slots: Slots,
     /// The payloads that are not simply behind their header in the source.
@@ -69,7 +68,13 @@ impl Tree<'static> {
     /// An empty form.
     pub fn new(container: Container, form_type: impl Into<FourCC>, options: Options) -> Self {
         let mut slots = Slots::new();
-        let form = Slot::chunk(slot::UNWRITTEN, Container::Riff.id(), 4, Shape::List, form_type.into());
+        let form = Slot::from(Record::chunk(
+            slot::UNWRITTEN,
+            Container::Riff.id(),
+            4,
+            Shape::List,
+            form_type.into(),
+        ));
         slots.append(TOP, Slot { size: 4, edited: true, ..form });
         let mut tree = Self::assemble(Source::Memory(Memory::Borrowed(&[])), options, Container::Riff, slots);
         tree.reframe(container);
@@ -81,7 +86,8 @@ impl Tree<'static> {
     /// # Errors
     /// If the file cannot be read, is not RIFF, passes a limit, or has a finding in strict mode.
     pub fn open(path: impl AsRef<Path>, options: Options) -> Result<Self> {
-        Self::from_file(File::open(path)?, options)
+        let opened = File::open(&path).map_err(Error::from).and_then(|file| Self::from_file(file, options));
+        opened.map_err(|error| error.in_file(path.as_ref()))
     }
 }
 
@@ -99,7 +105,7 @@ impl<'a> Tree<'a> {
     /// # Errors
     /// As [`Tree::open`].
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'a, options: Options) -> Result<Self> {
-        Unwalked::from_bytes(bytes).walk(options)
+        Self::from_opened(Opened::from_bytes(bytes), options)
     }
 
     /// Reads the headers of any seekable source, from its start. It needs no buffering.
@@ -112,12 +118,18 @@ impl<'a> Tree<'a> {
 
     /// As [`open`](Tree::open), for a file that stands at its start and that nothing else moves.
     pub(crate) fn from_file(file: File, options: Options) -> Result<Self> {
-        Unwalked::from_file(file)?.walk(options)
+        Self::from_opened(Opened::from_file(file)?, options)
+    }
+
+    pub(crate) fn from_opened(file: Opened<'a>, options: Options) -> Result<Self> {
+        Self::read(Source::from_opened(file), options)
     }
 
     pub(crate) fn read(source: Source<'a>, options: Options) -> Result<Self> {
-        let len = source.len();
-        let (container, mut slots) = crate::walk::walk(source.probe(), len, &options)?;
+        let (mut probe, mut builder) = (source.probe(), Builder(Container::Riff, Slots::new()));
+        let walked = walk(&mut probe, source.len(), Tables::new(&options), *options.limits(), &mut builder);
+        probe.finish()?;
+        let Builder(container, mut slots) = walked.map(|()| builder)?;
         slots.trim();
         let tree = Self::assemble(source, options, container, slots);
         tree.options.judge.map_or(Ok(()), |judge| judge(&tree))?;
@@ -128,7 +140,6 @@ impl<'a> Tree<'a> {
         Self {
             source,
             options,
-            wider: OnceLock::new(),
             container,
             slots,
             stored: BTreeMap::new(),
@@ -146,12 +157,7 @@ impl<'a> Tree<'a> {
 
     /// The options that it was read with.
     pub fn options(&self) -> &Options {
-        self.wider.get().map_or(&self.options, |options| options)
-    }
-
-    /// Gives a tree that was read with bare tables the whole ones.
-    pub(crate) fn widen(&self, options: impl FnOnce() -> Options) {
-        self.wider.get_or_init(|| Box::new(options()));
+        &self.options
     }
 
     /// The first form, which in most files is the only one.
@@ -184,6 +190,11 @@ impl<'a> Tree<'a> {
     /// May panic if the handle is from another tree.
     pub fn node(&self, handle: NodeHandle) -> Node<'_> {
         Node::new(self, handle.0)
+    }
+
+    /// The node whose `index` this is.
+    pub(crate) fn at_index(&self, index: u32) -> Node<'_> {
+        Node::new(self, index)
     }
 
     /// The chunks that the tables map to the struct `T`, in file order.

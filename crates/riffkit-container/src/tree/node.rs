@@ -1,10 +1,12 @@
 use std::any::TypeId;
 use std::fmt;
 
+use riffkit_core::internal::Scope;
+use riffkit_core::internal::methods::*;
+
 use super::slot::UNWRITTEN;
 use super::{Shape, Slot, TOP, Tree};
 use crate::macros::NoRules;
-use crate::options::Scope;
 use crate::{Entry, FourCC, Payload, Result, Rules};
 
 /// A handle to a node, for editing. It stays valid through every edit but the node's own removal.
@@ -40,7 +42,7 @@ impl<'t> Node<'t> {
         Self { tree, index }
     }
 
-    pub(super) fn index(self) -> u32 {
+    pub(crate) fn index(self) -> u32 {
         self.index
     }
 
@@ -96,7 +98,7 @@ impl<'t> Node<'t> {
 
     /// The offset just past its header in the source; `None` for a new chunk.
     pub fn payload_offset(self) -> Option<u64> {
-        Some(self.offset()? + self.slot().header_len())
+        Some(self.offset()? + self.slot().record().header_len())
     }
 
     /// Its true size: everything between the header and the pad.
@@ -112,7 +114,7 @@ impl<'t> Node<'t> {
 
     /// Everything that it takes up in its list: header, contents and pad.
     pub(crate) fn extent(self) -> u64 {
-        self.slot().extent()
+        self.slot().record().extent()
     }
 
     /// The file in a compound file's group that it is, or is in; the outermost, if there are several. A table states its
@@ -213,17 +215,17 @@ impl<'t> Node<'t> {
     /// The rules of the form that it is, or is in.
     pub fn rules(self) -> &'static dyn Rules {
         let form = if self.kind() == NodeKind::Form { Some(self) } else { self.enclosing_form() };
-        let rules =
-            form.and_then(|form| self.tree.options().tables_of(form.name()).find_map(|table| table.rules()));
-        rules.unwrap_or(&NoRules)
+        let tables = form.into_iter().flat_map(|form| self.tree.options().tables_of(form.name()));
+        tables.filter_map(|table| table.rules()).find(|rules| !rules.only_checks()).unwrap_or(&NoRules)
     }
 
     /// The rules of every table for this form, the one that wins first.
     pub(crate) fn all_rules(self) -> Vec<&'static dyn Rules> {
-        let mut tables: Vec<_> = self.tree.options().tables_of(self.name()).collect();
+        let tables = || self.tree.options().tables_of(self.name()).enumerate();
         // A built-in table may have been added a second time.
-        tables.dedup_by_key(|table| table.name());
-        tables.into_iter().filter_map(|table| table.rules()).collect()
+        let firsts =
+            tables().filter(|(index, table)| tables().take(*index).all(|(_, it)| it.name() != table.name()));
+        firsts.filter_map(|(_, table)| table.rules()).collect()
     }
 
     /// Whether it is a list whose table gives every ID the same struct, as a list of tags does.
@@ -248,5 +250,19 @@ impl Eq for Node<'_> {}
 impl fmt::Debug for Node<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ({} bytes)", self.path(), self.size())
+    }
+}
+
+impl crate::Located for Node<'_> {
+    fn path(self) -> String {
+        self.path()
+    }
+
+    fn offset(self) -> Option<u64> {
+        self.offset()
+    }
+
+    fn payload_offset(self) -> Option<u64> {
+        self.payload_offset()
     }
 }

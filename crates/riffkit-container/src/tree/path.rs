@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Mutex, PoisonError};
 
+use riffkit_core::internal::methods::*;
+
 use super::{Node, NodeKind, TOP, Tree};
 use crate::FourCC;
 

@@ -3,8 +3,11 @@
 use std::borrow::Cow;
 use std::io::{self, Read, Write};
 
+use riffkit_core::internal::methods::*;
+use riffkit_core::internal::{Memory, reserve_within};
+
 use super::{Node, NodeHandle, Shape, Tree};
-use crate::source::{Memory, Source};
+use crate::source::Source;
 use crate::value::Named;
 use crate::{Error, ErrorKind, Payload, Result, Value};
 
@@ -51,7 +54,7 @@ impl<'a> Tree<'a> {
 impl<'t> Node<'t> {
     /// The length of its own bytes: a leaf's payload, a nest's fields, or the loose bytes. A list has none.
     pub fn payload_len(self) -> u64 {
-        if self.slot().shape == Shape::List { 0 } else { self.slot().head_len() }
+        if self.slot().shape == Shape::List { 0 } else { self.slot().record().head_len() }
     }
 
     /// The payload itself, or its offset in the source and the width of the words to reverse.
@@ -60,7 +63,7 @@ impl<'t> Node<'t> {
             _ if self.payload_len() == 0 => return Ok(&[]),
             Some(Stored::Owned(bytes)) => return Ok(bytes),
             Some(&Stored::Source { offset, word }) => (offset, word),
-            None => (self.slot().offset + self.slot().header_len(), 1),
+            None => (self.slot().offset + self.slot().record().header_len(), 1),
         };
         self.tree.source.borrow(offset, self.payload_len()).filter(|_| word == 1).ok_or((offset, word))
     }
@@ -109,12 +112,12 @@ impl<'t> Node<'t> {
     /// If the source cannot be read, or they are over [`Limits::chunk_bytes`](crate::Limits::chunk_bytes).
     pub fn bytes(self) -> Result<Cow<'t, [u8]>> {
         let (len, limit) = (self.payload_len(), self.tree.options.limits().chunk_bytes);
-        crate::Limits::require("chunk_bytes", len, limit).map_err(|error| error.at(self))?;
+        riffkit_core::internal::require_within("chunk_bytes", len, limit).map_err(|error| error.at(self))?;
         if let Ok(bytes) = self.location() {
             return Ok(bytes.into());
         }
         let mut bytes = Vec::new();
-        crate::options::reserve(&mut bytes, "chunk_bytes", len, limit).map_err(|error| error.at(self))?;
+        reserve_within(&mut bytes, "chunk_bytes", len, limit).map_err(|error| error.at(self))?;
         bytes.resize(len as usize, 0);
         self.read_at(0, &mut bytes)?;
         Ok(bytes.into())

@@ -1,10 +1,11 @@
 //! Changes to the frame around the payloads: the container, and the sizes and pads.
 
+use riffkit_core::internal::{DS64_LEN, MARKER, Record, Verdict};
+
 use super::payloads::{Stored, reverse_words};
 use super::slot::UNWRITTEN;
 use super::{Node, NodeHandle, NodeKind, Shape, Slot, TOP, Tree};
-use crate::ds64::{DS64_LEN, MARKER, with_sizes};
-use crate::policy::Verdict;
+use crate::ds64::with_sizes;
 use crate::{Container, Error, ErrorKind, Finding, FourCC, Result, Severity};
 
 impl Tree<'_> {
@@ -104,7 +105,8 @@ impl Tree<'_> {
             let is_large = takes_container && to.is_64_bit();
             let deferring: Vec<u32> = match (is_large, ds64) {
                 (true, None) => {
-                    let slot = Slot::chunk(UNWRITTEN, FourCC::DS64, 0, Shape::Leaf, FourCC::DS64);
+                    let slot =
+                        Slot::from(Record::chunk(UNWRITTEN, FourCC::DS64, 0, Shape::Leaf, FourCC::DS64));
                     let index = self.slots.add(Slot { size: DS64_LEN as u64, ..slot });
                     self.stored.insert(index, Stored::Owned(with_sizes(&[], [None; 3])));
                     self.attach(index, form, self.slots[form].first_child);

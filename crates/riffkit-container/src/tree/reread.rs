@@ -89,7 +89,8 @@ impl<'a, T: Borrow<Tree<'a>>> Read for Written<'a, T> {
 
 impl<T> Seek for Written<'_, T> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = crate::source::sought(to, self.position, self.pieces.last().map_or(0, Piece::end));
+        self.position =
+            riffkit_core::internal::sought(to, self.position, self.pieces.last().map_or(0, Piece::end));
         Ok(self.position)
     }
 }

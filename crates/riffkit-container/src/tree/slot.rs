@@ -2,9 +2,9 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::FourCC;
-use crate::ds64::MARKER;
-use crate::policy::Verdict;
+use riffkit_core::internal::{Record, Shape, Verdict, Visitor};
+
+use crate::{Container, FourCC};
 
 /// The slot that holds the file's top level. It is nobody's child or sibling, so links also use it for "none".
 pub(crate) const TOP: u32 = 0;
@@ -12,17 +12,7 @@ pub(crate) const TOP: u32 = 0;
 /// The offset of a chunk that is not in the source.
 pub(crate) const UNWRITTEN: u64 = u64::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
-    Leaf,
-    /// A type, then chunks.
-    List,
-    /// This many bytes of fields, then chunks.
-    Nest(u16),
-    /// Bytes that are no chunk.
-    Loose,
-}
-
+/// A [`Record`] and its links. The fields stand side by side, which saves an eighth of the room.
 #[derive(Clone, Debug)]
 pub(crate) struct Slot {
     /// Of the header, in the source.
@@ -51,60 +41,36 @@ pub(crate) struct Slot {
     pub(crate) seals: bool,
 }
 
-impl Slot {
+impl From<Record> for Slot {
     #[inline]
-    pub(crate) fn chunk(offset: u64, id: FourCC, declared: u32, shape: Shape, name: FourCC) -> Self {
+    fn from(Record { offset, size, id, name, declared, shape, pad, verdict, marked, seals }: Record) -> Self {
+        let ([parent, first_child, next, previous], [edited, removed]) = ([TOP; 4], [false; 2]);
         Self {
             offset,
-            size: 0,
+            size,
             id,
             name,
             declared,
-            parent: TOP,
-            first_child: TOP,
-            next: TOP,
-            previous: TOP,
+            parent,
+            first_child,
+            next,
+            previous,
             shape,
-            pad: None,
-            verdict: Verdict::True,
-            marked: false,
-            edited: false,
-            removed: false,
-            seals: false,
+            pad,
+            verdict,
+            marked,
+            edited,
+            removed,
+            seals,
         }
     }
+}
 
-    pub(crate) fn loose(offset: u64, size: u64, verdict: Verdict) -> Self {
-        Self { size, verdict, ..Self::chunk(offset, FourCC::default(), 0, Shape::Loose, FourCC::default()) }
-    }
-
-    /// Records what the walker found at the chunk's end.
+impl Slot {
     #[inline]
-    pub(crate) fn settle(&mut self, size: u64, verdict: Verdict, pad: Option<u8>, in_ds64: bool) {
-        (self.size, self.verdict, self.pad) = (size, verdict, pad);
-        self.marked = in_ds64 && self.declared == MARKER;
-    }
-
-    pub(crate) fn header_len(&self) -> u64 {
-        if self.shape == Shape::Loose { 0 } else { 8 }
-    }
-
-    /// The bytes between the header and the first child or the pad.
-    pub(crate) fn head_len(&self) -> u64 {
-        match self.shape {
-            Shape::List => 4,
-            Shape::Nest(len) => len.into(),
-            Shape::Leaf | Shape::Loose => self.size,
-        }
-    }
-
-    /// Everything that it takes up in its parent.
-    pub(crate) fn extent(&self) -> u64 {
-        self.header_len() + self.size + u64::from(self.pad.is_some())
-    }
-
-    pub(crate) fn lacks_pad(&self) -> bool {
-        self.header_len() > 0 && self.size % 2 == 1 && self.pad.is_none()
+    pub(crate) fn record(&self) -> Record {
+        let Self { offset, size, id, name, declared, shape, pad, verdict, marked, seals, .. } = *self;
+        Record { offset, size, id, name, declared, shape, pad, verdict, marked, seals }
     }
 }
 
@@ -114,7 +80,7 @@ pub(crate) struct Slots(Vec<Slot>);
 impl Slots {
     pub(crate) fn new() -> Self {
         let mut slots = Vec::with_capacity(8);
-        slots.push(Slot::loose(0, 0, Verdict::True));
+        slots.push(Record::loose(0, 0, Verdict::True).into());
         Self(slots)
     }
 
@@ -186,6 +152,30 @@ impl Slots {
             index = self[index].parent;
         }
         None
+    }
+}
+
+/// Makes the slots of a file as it is walked.
+pub(crate) struct Builder(pub(crate) Container, pub(crate) Slots);
+
+impl Visitor for Builder {
+    fn start(&mut self, container: Container) {
+        self.0 = container;
+    }
+
+    #[inline]
+    fn leaf(&mut self, parent: u32, record: Record) {
+        self.enter(parent, record);
+    }
+
+    #[inline]
+    fn enter(&mut self, parent: u32, record: Record) -> u32 {
+        self.1.append(parent, record.into())
+    }
+
+    fn leave(&mut self, index: u32, record: Record) {
+        let Slot { parent, first_child, next, previous, .. } = self.1[index];
+        self.1[index] = Slot { parent, first_child, next, previous, ..record.into() };
     }
 }
 

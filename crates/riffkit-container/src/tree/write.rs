@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 
+use riffkit_core::internal::Verdict;
+use riffkit_core::internal::methods::*;
+
 use super::large_sizes::{own_sizes, true_ds64};
 use super::{Node, NodeHandle, NodeKind, Shape, TOP, Tree};
-use crate::policy::Verdict;
 use crate::{Error, ErrorKind, Moves, Remedy, Result};
 
 /// What stands in for the tree's own values, where edits have outdated sizes or offsets.
@@ -20,7 +22,7 @@ type Fill<'f> = &'f mut dyn FnMut(NodeHandle, &mut dyn Write) -> Result<bool>;
 impl Tree<'_> {
     /// The number of bytes that writing it gives.
     pub fn written_len(&self) -> u64 {
-        self.top_level().map(|node| node.slot().extent()).sum()
+        self.top_level().map(|node| node.slot().record().extent()).sum()
     }
 
     /// Writes the file, in constant memory. From one file to another, large payloads are copied in the kernel.
@@ -89,9 +91,9 @@ impl Tree<'_> {
     pub(crate) fn placed(&self) -> Vec<(u64, Node<'_>)> {
         fn place<'t>(node: Node<'t>, at: u64, nodes: &mut Vec<(u64, Node<'t>)>) -> u64 {
             nodes.push((at, node));
-            let first = at + node.slot().header_len() + node.slot().head_len();
+            let first = at + node.slot().record().header_len() + node.slot().record().head_len();
             node.children().fold(first, |at, child| place(child, at, nodes));
-            at + node.slot().extent()
+            at + node.slot().record().extent()
         }
         let mut nodes = Vec::new();
         self.top_level().fold(0, |at, node| place(node, at, &mut nodes));
@@ -127,7 +129,7 @@ impl Node<'_> {
 
     fn write(self, corrections: &Corrections, fill: Fill<'_>, sink: &mut impl Write) -> io::Result<()> {
         let slot = self.slot();
-        if slot.header_len() > 0 {
+        if slot.record().header_len() > 0 {
             sink.write_all(&slot.id.0)?;
             let size = corrections.size_fields.get(&self.handle()).unwrap_or(&slot.declared);
             sink.write_all(&self.tree.container.size_field(*size))?;

@@ -9,7 +9,7 @@ use std::fmt;
 
 pub(crate) use lists::{Lists, Named};
 #[cfg(feature = "serde")]
-pub use serializer::{serialize_coded, serialize_text};
+pub use serializer::serialize_text;
 
 /// The fields of a chunk, for tools that do not know its struct.
 #[derive(Clone, Debug, PartialEq)]

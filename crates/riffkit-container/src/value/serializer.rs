@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::ser::{self, Serialize, SerializeStruct, Serializer};
+use riffkit_core::internal::{CODED, serialize_coded};
+use serde::ser::{self, Serialize, Serializer};
 
 use super::{Hex, Lists, Value};
 
 const TEXT: &str = "riffkit::Text";
-const CODED: &str = "riffkit::Coded";
 
 /// Serialises stored text: `decoded` for people, the bytes for everything else.
 pub fn serialize_text<'a, S: Serializer>(
@@ -21,14 +21,6 @@ pub fn serialize_text<'a, S: Serializer>(
     } else {
         serializer.serialize_newtype_struct(TEXT, &crate::Bytes::from(bytes))
     }
-}
-
-/// Serialises a coded value or flag word as its `value` and `name`.
-pub fn serialize_coded<S: Serializer>(value: u64, name: &str, serializer: S) -> Result<S::Ok, S::Error> {
-    let mut record = serializer.serialize_struct(CODED, 2)?;
-    record.serialize_field("value", &value)?;
-    record.serialize_field("name", name)?;
-    record.end()
 }
 
 impl Serialize for Value {

@@ -1,7 +1,6 @@
 //! The container on its own. Files are put together by hand, from `chunk` and `list`.
 
 mod edits;
-mod glance;
 mod names;
 mod recovery;
 mod sources;

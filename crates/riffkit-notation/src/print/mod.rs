@@ -5,12 +5,13 @@ mod strings;
 
 use std::io::{BufWriter, Write};
 
+use riffkit_container::internal::needs_pad;
 use riffkit_container::{Endian, Node, NodeKind, Result, Tree};
+use strings::{code, id, is_readable, string};
 
 use crate::Notation;
 use crate::literal::MODIFIERS;
 use crate::schema::{Field, Leaf, Scope};
-use strings::{code, id, is_readable, string};
 
 /// The column at which the names of fields start, counted from the indentation.
 const NAME_COLUMN: usize = 24;
@@ -59,7 +60,7 @@ impl Printer<'_> {
         }
         let closing = match node.pad() {
             Some(pad @ 1..) => format!(")~#{pad:02x}"),
-            None if node.size() % 2 == 1 => ")~#".to_owned(),
+            None if needs_pad(node.size()) => ")~#".to_owned(),
             _ => ")".to_owned(),
         };
         match (&pieces[..], node.children().next()) {

@@ -3,6 +3,7 @@
 //! What remains to be matched is a linked list of tasks, and equal lists are one list. So a state is three numbers,
 //! an ambiguous grammar costs a polynomial, and a limit on steps catches the recursive ones that cost more.
 
+use riffkit_container::internal::{chunk_len, needs_pad};
 use riffkit_container::{Endian, FourCC};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -325,7 +326,7 @@ impl<'s> Matcher<'s> {
                 }
                 self.record(state, Event::Leave);
                 state.bound = outer;
-                let pad = (size % 2).min(outer.min(input.len) - state.at);
+                let pad = u64::from(needs_pad(size)).min(outer.min(input.len) - state.at);
                 self.take(state, OPAQUE, pad);
                 self.skip_unknown_chunks(state, input);
             }
@@ -522,7 +523,7 @@ impl<'s> Matcher<'s> {
             if self.schema.exprs.iter().any(|expr| matches!(expr, Expr::Chunk { id, .. } if found == *id)) {
                 return;
             }
-            self.take(state, OPAQUE, (8 + size + size % 2).min(state.bound.min(input.len) - state.at));
+            self.take(state, OPAQUE, chunk_len(size).min(state.bound.min(input.len) - state.at));
         }
     }
 }

@@ -7,7 +7,8 @@ mod ima;
 pub(super) mod ms;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use fearless_simd::{Level, i16x32, prelude::*, u32x16};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, i16x32, u32x16};
 
 use super::codec::{Codec, Stream, WORD_CODES};
 use super::{Adpcm, Kind};

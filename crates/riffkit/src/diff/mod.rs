@@ -5,9 +5,11 @@ mod align;
 use std::collections::HashMap;
 use std::fmt;
 
+use riffkit_container::internal::methods::*;
+use riffkit_container::internal::needs_pad;
+
 use crate::text::CodePage;
 use crate::{ErrorKind, Node, NodeKind, Result, Tree, Value};
-use riffkit_container::internal::methods::*;
 
 /// How a chunk differs.
 #[derive(Clone, Debug, PartialEq)]
@@ -130,7 +132,7 @@ impl Differ {
         if !(is_right(before) && is_right(after)) && error(before) != error(after) {
             self.compare(before, "(size field)", before.declared_size().into(), after.declared_size().into());
         }
-        let odd_pad = |node: Node<'_>| (node.size() % 2 == 1 && node.pad() != Some(0)).then(|| node.pad());
+        let odd_pad = |node: Node<'_>| (needs_pad(node.size()) && node.pad() != Some(0)).then(|| node.pad());
         if odd_pad(before) != odd_pad(after) && before.kind() != NodeKind::Loose {
             self.compare(before, "(pad)", before.pad().into(), after.pad().into());
         }
@@ -174,7 +176,7 @@ impl Differ {
             after.iter().map(|(name, value)| (name.as_str(), *value)).collect();
         for (name, old) in before.flatten() {
             match (old, unseen.remove(name.as_str()).unwrap_or(&Value::Absent)) {
-                // Shown cut short, long bytes could look the same.
+                // HiddenValues cut short, long bytes could look the same.
                 (Value::Bytes(old), Value::Bytes(new)) if old != new && old.len().min(new.len()) > 16 => {
                     let first = old.iter().zip(new).take_while(|(old, new)| old == new).count();
                     self.compare(

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use riffkit_container::internal::chunk_len;
 use riffkit_container::internal::methods::*;
 
 use super::Intent;
 use super::loose::{FEW_KILOBYTES, signal_len};
 use super::origins::Origins;
 use super::plain::{File, MAX_STRAY, Plain};
-use crate::wave::parts;
+use crate::audio::parts;
 use crate::{Finding, Node, NodeKind, Remedy, Result, Role, Tree, codes};
 
 fn overlap(one: &Range<u64>, other: &Range<u64>) -> u64 {
@@ -123,5 +124,5 @@ fn proven_extent(node: Node<'_>, at: u64, source: File<'_>) -> Result<Option<u64
     let is_changed = node.has_new_payload() || node.kind() != NodeKind::Leaf && node.is_edited();
     let fits = at + 8 + declared <= node.tree().source_len();
     let size = if is_changed && fits { declared.max(node.size()) } else { node.size() };
-    Ok((is_there && (is_known || declared == size)).then_some(8 + size + size % 2))
+    Ok((is_there && (is_known || declared == size)).then_some(chunk_len(size)))
 }

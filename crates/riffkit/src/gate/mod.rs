@@ -1,7 +1,7 @@
-//! Checks that a write loses nothing, before it is saved. An operation is let through harmlessly if it can be, and refused
-//! only otherwise. Whatever it does unasked becomes one of the tree's notices.
+//! Checks that a write loses nothing, before it is saved. An operation is made harmless where that is possible, and
+//! refused otherwise. Whatever it does unasked becomes one of the tree's notices.
 //!
-//! [`edit`] and its kin surround each editing function, and [`convert`] starts each conversion. Then the result is checked:
+//! [`edit`] and its variants wrap each editing function, and [`convert`] starts each conversion. Then the result is checked:
 //! by [`review`] before any save, which also covers edits made through the methods of [`Tree`], and by [`judge`] after each
 //! round of a repair and before new audio is written.
 
@@ -15,23 +15,22 @@ mod review;
 
 use std::collections::HashSet;
 
+use duplicates::Duplicates;
+pub(crate) use loose::{Account, kept, may_be_audio, may_be_silence};
+pub(crate) use result::judge;
+pub(crate) use review::add_new_findings;
+pub use review::review;
 use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
 
-use duplicates::Twins;
-pub(crate) use duplicates::stands_once;
-pub(crate) use loose::{Account, kept, may_be_audio, may_be_silence};
-pub(crate) use result::judge;
-pub(crate) use review::add_untold;
-pub use review::review;
-
+use crate::audio::{ABOUT_AUDIO, parts};
 use crate::check::{quick_check, structure_faults};
 use crate::{
     Error, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Remedy, Result, Severity, Tree,
     codes,
 };
 
-/// What an operation says of its result.
+/// What an operation means to change, so that the gate does not count it as a loss.
 #[derive(Clone, Copy)]
 pub(crate) enum Intent<'a> {
     /// The caller has named the chunks that are new, changed or gone.
@@ -48,9 +47,9 @@ pub(crate) const END_TAG: FourCC = FourCC::new("tag");
 /// Lets `change` edit the tree. It may not drop what may be audio, and what it does to a chunk is done to its copies too.
 pub(crate) fn edit<'a, T>(tree: &mut Tree<'a>, change: impl FnOnce(&mut Tree<'a>) -> Result<T>) -> Result<T> {
     edit_named(tree, |tree| {
-        let (account, twins) = (Account::open(tree), Twins::of(tree)?);
+        let (account, duplicates) = (Account::open(tree), Duplicates::of(tree)?);
         let result = change(tree)?;
-        twins.follow(tree)?;
+        duplicates.follow(tree)?;
         account.close(tree).map(|()| result)
     })
 }
@@ -67,7 +66,7 @@ pub(crate) fn edit_named<'a, T>(
     keep_tag_last(tree).map(|()| result)
 }
 
-/// The innermost first, found without entering what is as it was.
+/// The edited forms, innermost first. Unedited nodes are not entered.
 fn edited_forms<'t>(nodes: impl Iterator<Item = Node<'t>>) -> Vec<Node<'t>> {
     let (mut forms, mut pending) = (Vec::new(), nodes.filter(|node| node.is_edited()).collect::<Vec<_>>());
     while let Some(node) = pending.pop() {
@@ -176,12 +175,12 @@ pub(crate) fn admit_conversion(tree: &Tree<'_>, rewrites_samples: bool) -> Resul
 
 /// Whether whoever uses the file's content must know of this: it is an error, or samples are left out or may be wrong.
 pub fn is_damage(finding: &Finding) -> bool {
-    finding.severity() == Severity::Error || crate::wave::ABOUT_AUDIO.contains(&finding.code)
+    finding.severity() == Severity::Error || ABOUT_AUDIO.contains(&finding.code)
 }
 
 /// What a summary of the file must not pass over: sizes that were guessed, and audio that readers leave out.
 pub fn doubts(tree: &Tree<'_>) -> Vec<Finding> {
-    let left_out = crate::wave::parts::forms(tree).flat_map(crate::wave::parts::left_out);
+    let left_out = parts::forms(tree).flat_map(parts::left_out);
     let own = tree.nodes().filter(|node| node.element().is_none());
     own.flat_map(structure_faults).filter(is_damage).chain(left_out).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use riffkit_container::internal::chunk_len;
 use riffkit_container::internal::methods::*;
 
 use super::loose::{FEW_KILOBYTES, may_be_audio, may_be_silence};
@@ -50,9 +51,7 @@ fn lost_chunks(tree: &Tree<'_>, [old, new]: [&Plain; 2], origins: &Origins<'_>) 
         _ if !chunk.is_sure || chunk.size == 0 || removed.contains(&chunk.at) => false,
         // A list is as whole as its chunks are.
         Some(_) if chunk.id == *b"LIST" => false,
-        Some(size) => {
-            size + MAX_STRAY < chunk.size && fillers.contains(&(chunk.at + 8 + size.next_multiple_of(2)))
-        }
+        Some(size) => size + MAX_STRAY < chunk.size && fillers.contains(&(chunk.at + chunk_len(*size))),
         None => true,
     };
     let finding = |chunk: &Chunk| {

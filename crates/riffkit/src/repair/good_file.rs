@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use riffkit_chunks::wave::Format;
 use riffkit_container::internal::methods::*;
 
+use crate::audio::Encoding;
+use crate::audio::layout::{Layout, audio_chunk, format_chunk};
 use crate::gate::{may_be_audio, may_be_silence};
-use crate::wave::layout::{Layout, audio_chunk, format_chunk};
-use crate::wave::{Encoding, Format, format_faults};
 use crate::{
     Container, Endian, Error, ErrorKind, Finding, FourCC, NewChunk, Node, NodeKind, Place, Result, Tree,
     codes, invalid,
@@ -131,7 +132,7 @@ impl GoodFile {
 
     /// Whether the form's own format is missing or meaningless, or contradicts itself and is the good file's but for one field.
     pub(super) fn has_better_format(&self, form: Node<'_>) -> Result<bool> {
-        let Some(Layout { format, codec, .. }) = Layout::if_any(form)? else { return Ok(true) };
+        let Some(Layout { format, light, .. }) = Layout::if_any(form)? else { return Ok(true) };
         let fields = |it: &Format| {
             [
                 it.tag.0.into(),
@@ -149,7 +150,8 @@ impl GoodFile {
             .count();
         let is_meaningless = format.sample_rate == 0 || format.tag.0 == 0 || format.tag.name().is_none();
         Ok(differences > 0 && is_meaningless
-            || differences == 1 && !format_faults(&format, &codec).is_empty())
+            || differences == 1
+                && riffkit_wave::internal::faults(&light.fields, &light.codec).next().is_some())
     }
 
     pub(super) fn lend_format(&self, tree: &mut Tree<'_>) -> Result<()> {

@@ -6,16 +6,17 @@ mod like;
 mod structure;
 
 pub use like::repair_like;
+use riffkit_container::internal::methods::*;
+use riffkit_container::internal::pad;
 
 use crate::check::payload_fault;
 use crate::common::InfoText;
 use crate::{Error, ErrorKind, Node, NodeKind, Repair, Result, Tree, codes, gate};
-use riffkit_container::internal::methods::*;
 
-/// The most rounds of mending. Nearly every file needs one.
+/// The most rounds of repair. Nearly every file needs one.
 const MAX_ROUNDS: usize = 16;
 
-/// Mends what can be mended, and lists each change. Write the tree afterwards, to a new file.
+/// Repairs what can be repaired, and lists each change. Write the tree afterwards, to a new file.
 ///
 /// It corrects sizes, pads, order, `fmt ` arithmetic and `fact`, turns stray bytes into `JUNK`, recovers audio that
 /// the sizes left out, and turns a file over 4 GiB into RF64. In a form that no table describes, it moves
@@ -29,8 +30,8 @@ const MAX_ROUNDS: usize = 16;
 /// for change in riffkit::repair(&mut tree)? {
 ///     println!("{change}");
 /// }
-/// let mended = tree.to_vec()?;
-/// assert_eq!((mended[4], mended[40]), (40, 4));
+/// let repaired = tree.to_vec()?;
+/// assert_eq!((repaired[4], repaired[40]), (40, 4));
 /// # Ok::<(), riffkit::Error>(())
 /// ```
 ///
@@ -44,7 +45,7 @@ pub fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
 }
 
 /// As [`repair`], but it reads no audio for a digest.
-pub(crate) fn rehearse(tree: &mut Tree<'_>) -> Result<()> {
+pub(crate) fn dry_run(tree: &mut Tree<'_>) -> Result<()> {
     rounds(tree, |_, _| Ok(())).map(drop)
 }
 
@@ -58,7 +59,7 @@ fn rounds(
     if repairs.is_empty() {
         return Ok(repairs);
     }
-    // Mending one spot can bring another to light, so the result is read again until nothing more is found.
+    // One repair can reveal another fault, so the result is read again until nothing more is found.
     for _ in 0..MAX_ROUNDS {
         if round(&mut tree.reread()?)?.is_empty() {
             return Ok(repairs);
@@ -104,7 +105,7 @@ fn terminate_texts(tree: &mut Tree<'_>, repairs: &mut Vec<Repair>) -> Result<()>
         if let Some(finding) =
             payload_fault(chunk)?.filter(|finding| finding.code == codes::TEXT_UNTERMINATED)
         {
-            let nuls = if chunk.rules().pads_text() { 2 - chunk.size() as usize % 2 } else { 1 };
+            let nuls = if chunk.rules().pads_text() { 1 + pad(chunk.size() + 1).len() } else { 1 };
             terminated.push((chunk.handle(), [&chunk.bytes()?, &[0; 2][..nuls]].concat()));
             repairs.push(Repair::new(finding, "added one"));
         }

@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use crate::Repair;
+use riffkit_container::internal::methods::*;
+use riffkit_container::internal::{Verdict, pad};
+
 use crate::check::structure_faults;
 use crate::gate::END_TAG;
 use crate::{
-    Container, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Result, Tree, codes, unsupported,
+    Container, Finding, FourCC, NewChunk, Node, NodeHandle, NodeKind, Place, Repair, Result, Tree, codes,
+    unsupported,
 };
-use riffkit_container::internal::Verdict;
-use riffkit_container::internal::methods::*;
 
 enum Action {
     /// Left to [`Tree::normalize`].
@@ -65,7 +66,7 @@ pub(super) fn repair(tree: &mut Tree<'_>) -> Result<Vec<Repair>> {
             }
             Action::Wrap(form) => {
                 let tag = tree.node(node).bytes()?;
-                let payload = [&[0][..tag.len() % 2], &tag].concat();
+                let payload = [pad(tag.len() as u64), &tag].concat();
                 _ = tree.insert(Place::EndOf(form), NewChunk::bytes(END_TAG, payload))?;
             }
             Action::Extend(data) => {
@@ -135,7 +136,7 @@ fn widen(tree: &mut Tree<'_>, additions: u64, repairs: &mut Vec<Repair>) -> Resu
             let finding = Finding::new(codes::SIZE_WRAPPED, tree.form(), "the file is too large for RIFF");
             repairs.push(Repair::new(finding, "made it RF64"));
             tree.set_container(Container::Rf64)?;
-            crate::convert::count_frames(tree)
+            crate::audio::ds64::count_frames(tree)
         }
         _ => Ok(()),
     }

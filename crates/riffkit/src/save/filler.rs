@@ -1,9 +1,11 @@
 //! Carves room out of filler, so that the file is well-formed after every single byte.
 
-use super::Step;
+use riffkit_container::internal::methods::*;
+use riffkit_container::internal::{chunk_len, needs_pad};
+use riffkit_save::Step;
+
 use crate::common::Filler;
 use crate::{Container, FourCC, Node, Result, gate};
-use riffkit_container::internal::methods::*;
 
 /// Neighbouring filler chunks.
 #[derive(Clone, Debug)]
@@ -18,7 +20,7 @@ pub(super) fn filler_header(container: Container, size: u64) -> Vec<u8> {
 }
 
 fn is_whole(chunk: Node<'_>) -> bool {
-    u64::from(chunk.declared_size()) == chunk.size() && chunk.pad().is_some() == (chunk.size() % 2 == 1)
+    u64::from(chunk.declared_size()) == chunk.size() && chunk.pad().is_some() == needs_pad(chunk.size())
 }
 
 impl Run {
@@ -35,7 +37,7 @@ impl Run {
             if gate::may_be_audio(chunk)? {
                 continue;
             }
-            let end = start + 8 + chunk.size().next_multiple_of(2);
+            let end = start + chunk_len(chunk.size());
             match runs.last_mut().filter(|run| run.end == start && end - run.headers[0].0 < u32::MAX.into()) {
                 Some(run) => {
                     run.headers.push((start, chunk.declared_size()));
@@ -50,8 +52,7 @@ impl Run {
     /// The filler that `chunk` will be once it has been renamed, with the run that directly follows.
     pub(super) fn vacated(chunk: Node<'_>, following: Option<&Self>) -> Option<Self> {
         let start = chunk.offset().filter(|_| is_whole(chunk))?;
-        let (mut headers, mut end) =
-            (vec![(start, chunk.declared_size())], start + 8 + chunk.size().next_multiple_of(2));
+        let (mut headers, mut end) = (vec![(start, chunk.declared_size())], start + chunk_len(chunk.size()));
         if let Some(following) = following {
             (following.start() == Some(end) && following.end - start < u32::MAX.into()).then_some(())?;
             headers.extend(&following.headers);
@@ -91,7 +92,7 @@ impl Run {
             steps.truncate(count);
             let mask = 0xFF << (8 * byte);
             let size = present & !mask | target & mask;
-            let next = start + 8 + u64::from(size).next_multiple_of(2);
+            let next = start + chunk_len(size.into());
             let mut headers = vec![(start, size)];
             if next == self.end || self.headers.iter().any(|&(header, _)| header == next) {
                 headers.extend(self.headers.iter().filter(|&&(header, _)| header >= next));

@@ -1,11 +1,11 @@
 //! Makes a form longer, and shorter again, so that the file opens after every single byte.
 
-use riffkit_container::internal::Verdict;
 use riffkit_container::internal::methods::*;
-use riffkit_container::internal::with_sizes;
+use riffkit_container::internal::{Verdict, pad, padded, with_sizes};
+use riffkit_save::Step;
 
 use super::filler::filler_header;
-use super::in_place::{Step, refuse};
+use super::in_place::refuse;
 use crate::{Node, NodeKind, Result, Role, Tree};
 
 /// The most that is moved out of the way at the end of a file.
@@ -30,7 +30,7 @@ impl<'t> Growth<'t> {
 
     /// The form's size with `len` bytes of the tail.
     fn size_with(&self, len: usize) -> u64 {
-        self.form.size().next_multiple_of(2) + len as u64
+        padded(self.form.size()) + len as u64
     }
 
     pub(super) fn is_used(&self) -> bool {
@@ -77,13 +77,13 @@ impl<'t> Growth<'t> {
             // A copy must be whole before its original is overwritten, on the way out and back, so the two cannot overlap.
             let distance = if is_undone { self.tail.len() - self.lasting } else { self.tail.len() };
             if let Some(lacking @ 1..) = (trailer.len() + 2).checked_sub(distance) {
-                let size = lacking.next_multiple_of(2);
+                let size = padded(lacking as u64) as usize;
                 self.add(&[filler_header(self.form.tree().container(), size as u64), vec![0; size]].concat());
             }
             self.lasting = if is_undone { self.lasting } else { self.tail.len() };
             steps.push(Step::write(self.start() + self.size_with(self.tail.len()), trailer));
         }
-        let pad = &[0][..self.form.size() as usize % 2];
+        let pad = pad(self.form.size());
         steps.push(Step::write(self.start() + self.form.size(), [pad, &self.tail].concat()));
         steps.extend(self.resize(self.size_with(self.tail.len()))?);
         Ok(steps)

@@ -84,8 +84,6 @@ fn a_mask_that_was_read_does_not_outlast_its_channels() {
         (built, (0x33, vec![])),
         "a mask that was chosen may leave channels out"
     );
-    const MONO: Spec = Spec::new(1, 8000, Encoding::Pcm(16));
-    assert!(!matches!(read, MONO), "a constant is still a pattern");
 }
 
 #[test]

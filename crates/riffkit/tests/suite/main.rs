@@ -16,10 +16,12 @@ mod harm;
 
 mod headers;
 mod joining;
+mod layers;
 mod markers;
 mod memory;
 mod metadata;
 mod pipes;
+mod porting;
 mod putting;
 mod reader;
 mod recording;

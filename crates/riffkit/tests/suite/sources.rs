@@ -158,15 +158,16 @@ fn debug_shows_no_payloads() {
 }
 
 #[test]
-fn conversions_of_errors_keep_kind_and_source() {
+fn conversions_of_errors_keep_kind_and_cause() {
     let from_system = Error::from(io::Error::from_raw_os_error(2));
-    assert_eq!(from_system.source().unwrap().downcast_ref::<io::Error>().unwrap().raw_os_error(), Some(2));
+    assert!(from_system.source().is_none(), "it displays its cause, which a report would print again");
+    assert_eq!(from_system.io_error().unwrap().raw_os_error(), Some(2));
     assert_eq!(io::Error::from(from_system).raw_os_error(), Some(2));
     let file = take("");
     let placed =
         Error::from(io::Error::from(io::ErrorKind::TimedOut)).at(riffkit::parse(&file).unwrap().form());
     let placed = io::Error::from(placed);
-    assert_eq!((placed.kind(), placed.source().is_some()), (io::ErrorKind::TimedOut, true));
+    assert_eq!((placed.kind(), placed.get_ref().is_some()), (io::ErrorKind::TimedOut, true));
     assert_eq!(Error::from(placed).chunk_path(), Some("WAVE"));
     let kinds = [ErrorKind::InvalidInput, ErrorKind::NotFound, ErrorKind::Unsupported, ErrorKind::Malformed];
     let kinds = kinds.map(|kind| io::Error::from(Error::new(kind, "")).kind());

@@ -4,6 +4,7 @@
 //! is tried again, and then left out if the schema allows that.
 
 use riffkit_container::internal::methods::*;
+use riffkit_container::internal::padded;
 use riffkit_container::{Container, Endian, FourCC};
 
 use super::Habit;
@@ -384,7 +385,7 @@ impl<'s, 'g, 'e> Builder<'s, 'g, 'e> {
             result = self.try_fill(chunk, depth);
         }
         (self.chunk, self.counters, self.habit, self.failures) = outer;
-        self.len += self.len % 2;
+        self.len = padded(self.len as u64) as usize;
         self.wishes.clear();
         match result {
             Err(Stop::Unmet(..)) if self.heeds_rules() && self.leave_out(chunk) => Ok(()),
@@ -496,6 +497,6 @@ impl<'s, 'g, 'e> Builder<'s, 'g, 'e> {
         file.extend(&chunk.bytes[written..]);
         let size = file.len() - start;
         file[start - 4..start].copy_from_slice(&self.container.size_field(size as u32));
-        file.resize(start + size + size % 2, 0);
+        file.resize(start + padded(size as u64) as usize, 0);
     }
 }

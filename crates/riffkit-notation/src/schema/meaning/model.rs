@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use riffkit_container::internal::chunk_len;
 use riffkit_container::{Endian, FourCC, Node};
 
 use super::names::Memory;
@@ -239,10 +240,7 @@ impl<'s, 't> Model<'s, 't> {
             return Some(node.size());
         }
         let own = (chunk.progress == Progress::Done).then_some(chunk.bytes.len() as u64)?;
-        chunk
-            .children
-            .iter()
-            .try_fold(own, |size, &child| Some(size + 8 + self.size(child)?.next_multiple_of(2)))
+        chunk.children.iter().try_fold(own, |size, &child| Some(size + chunk_len(self.size(child)?)))
     }
 
     /// A slot's name as `dump` shows it, such as `points[2].id`.

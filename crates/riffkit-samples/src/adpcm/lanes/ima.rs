@@ -1,6 +1,7 @@
 //! Decodes IMA ADPCM across the lanes.
 
-use fearless_simd::{Level, dispatch, i8x32, i16x32, prelude::*, u8x32, u16x32, u32x16};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, i8x32, i16x32, u8x32, u16x32, u32x16};
 
 use super::{LANES, LaneCodec, Tile, Words};
 use crate::adpcm::codec::{Stream, WORD_CODES};

@@ -1,6 +1,7 @@
 //! Decodes G.711 with vectors.
 
-use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, i32x16};
 
 use super::{A_INVERTED, FIRST_SEGMENT, Law, MANTISSA_SHIFT, MU_BIAS};
 use crate::convert::map;

@@ -1,7 +1,8 @@
 //! The check of each result, which must hold even when recovery is wrong.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use pretty_assertions::assert_eq;
 use riffkit::wave::Encoding;

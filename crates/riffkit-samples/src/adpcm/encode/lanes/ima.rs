@@ -1,6 +1,7 @@
 //! Encodes IMA ADPCM across the lanes.
 
-use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, i32x16};
 
 use super::{Batch, LANES, Row, TILE_FRAMES};
 use crate::adpcm::codec::WORD_CODES;

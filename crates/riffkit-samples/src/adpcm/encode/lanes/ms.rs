@@ -1,6 +1,7 @@
 //! Encodes Microsoft ADPCM across the lanes.
 
-use fearless_simd::{Level, dispatch, i16x32, i32x16, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, i16x32, i32x16};
 
 use super::{Batch, LANES, Row, TILE_FRAMES};
 use crate::adpcm::codec::WORD_CODES;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use riffkit_core::internal::methods::*;
-use riffkit_core::internal::{LargeSizes, require_riff, split_chunk};
+use riffkit_core::internal::{require_riff, split_chunk};
 
 use crate::{Container, Error, ErrorKind, FourCC, Payload, Result};
 
@@ -99,10 +99,7 @@ impl<'a> ChunkRef<'a> {
     /// The chunk that `bytes` start with, and what follows its pad.
     #[inline]
     fn split(self, bytes: &'a [u8]) -> Option<(Self, &'a [u8])> {
-        let (id, payload, rest) = split_chunk(self.container, bytes, |id| {
-            let sizes = LargeSizes::read(&self.file[12..])?;
-            if id == self.container.id() { Some(sizes.form) } else { sizes.of(id) }
-        })?;
+        let (id, payload, rest) = split_chunk(self.file, self.container, bytes)?;
         Some((Self { id, payload, ..self }, rest))
     }
 

@@ -95,34 +95,3 @@ impl ChunkHeader {
 pub fn chunk_bytes(container: Container, id: FourCC, payload: &[u8]) -> Vec<u8> {
     [&ChunkHeader::bytes(container, id, payload.len() as u32), payload, pad(payload.len() as u64)].concat()
 }
-
-/// Splits the chunk that `bytes` start with into its ID, its payload and what follows its pad, believing its size. The last
-/// chunk of a list may lack its pad. `large_size` gives the size of a chunk that defers to `ds64`.
-#[inline]
-pub fn split_chunk(
-    container: Container,
-    bytes: &[u8],
-    large_size: impl FnOnce(FourCC) -> Option<u64>,
-) -> Option<(FourCC, &[u8], &[u8])> {
-    let header = ChunkHeader::read(container, 0, bytes).filter(|header| header.id.is_printable())?;
-    let body = &bytes[HEADER_LEN as usize..];
-    // Each header waits for the one before, so the usual chunk takes the shortest way to the next.
-    let (payload, rest) = match body.split_at_checked(header.declared as usize) {
-        Some(parts) if !needs_pad(header.size) => parts,
-        _ => split_unusual(container, header, body, large_size)?,
-    };
-    Some((header.id, payload, rest))
-}
-
-#[inline(never)]
-fn split_unusual(
-    container: Container,
-    header: ChunkHeader,
-    body: &[u8],
-    large_size: impl FnOnce(FourCC) -> Option<u64>,
-) -> Option<(&[u8], &[u8])> {
-    let size =
-        if header.declared == MARKER && container.is_64_bit() { large_size(header.id)? } else { header.size };
-    let (payload, rest) = body.split_at_checked(size.try_into().ok()?)?;
-    Some((payload, rest.get(pad(size).len()..).unwrap_or_default()))
-}

@@ -9,7 +9,7 @@ pub use crate::ds64::{DS64_LEN, LargeSizes, large_size_rows, set_large_sizes};
 pub use crate::file::{Memory, Opened, WINDOW_LENS, Window, explain_end, read_file_at, sought};
 #[cfg(feature = "std")]
 pub use crate::header::chunk_bytes;
-pub use crate::header::{ChunkHeader, HEADER_LEN, MARKER, chunk_len, needs_pad, pad, padded, split_chunk};
+pub use crate::header::{ChunkHeader, HEADER_LEN, MARKER, chunk_len, needs_pad, pad, padded};
 pub use crate::limits::require_within;
 #[cfg(feature = "std")]
 pub use crate::limits::reserve_within;
@@ -17,6 +17,7 @@ pub use crate::parser::{Halt, Parser};
 pub use crate::policy::{MIN_LOST_AUDIO, Texture, Verdict, WINDOW, is_other_file, is_placeholder, texture};
 pub use crate::recover::ReadAt;
 pub use crate::sniff::{container, declared_len, require_riff};
+pub use crate::split::split_chunk;
 pub use crate::text::format;
 pub use crate::walk::{Fault, Record, Shape, Visitor, walk};
 use crate::{Container, Error, FourCC, Reason, Remedy, Text};

@@ -26,6 +26,7 @@ mod policy;
 mod recover;
 mod remedy;
 mod sniff;
+mod split;
 mod text;
 mod walk;
 

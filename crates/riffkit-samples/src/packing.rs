@@ -77,6 +77,7 @@ impl Packing {
     }
 
     /// The most bits to which an integer packing can be rounded; `None` for the others.
+    #[inline]
     pub(crate) const fn integer_bits(self) -> Option<u32> {
         match self {
             Self::F32 | Self::F64 | Self::MuLaw | Self::ALaw => None,

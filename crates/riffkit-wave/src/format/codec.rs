@@ -43,6 +43,7 @@ pub struct Codec {
     pub(crate) is_justified: bool,
 }
 
+#[inline]
 fn order_of(container: Container) -> ByteOrder {
     if container.is_big_endian() { ByteOrder::Big } else { ByteOrder::Little }
 }
@@ -50,7 +51,7 @@ fn order_of(container: Container) -> ByteOrder {
 /// The bytes in a sample, and another width that the header allows and the samples might show.
 ///
 /// The bit depth wins, as in other readers: writers compute the byte rate from the block align, so it proves nothing.
-#[inline]
+#[inline(always)]
 pub(crate) fn slot_lens(format: &Fields) -> (Option<u64>, Option<u64>) {
     let fits = |each: &u64| {
         if format.codec() == FormatTag::FLOAT { [4, 8].contains(each) } else { (1..=8).contains(each) }
@@ -58,7 +59,7 @@ pub(crate) fn slot_lens(format: &Fields) -> (Option<u64>, Option<u64>) {
     let whole =
         |total: u64, parts: u64| total.checked_div(parts).filter(|each| each * parts == total).filter(fits);
     let (channels, bits) = (u64::from(format.channels), format.bits_per_sample.unwrap_or(0));
-    let by_bits = whole(bits.div_ceil(8).into(), 1);
+    let by_bits = Some(bits.div_ceil(8).into()).filter(fits);
     if by_bits.is_some_and(|each| each * channels == format.block_align.into()) {
         return (by_bits, None);
     }
@@ -124,9 +125,17 @@ impl Codec {
     };
 
     /// By the header alone. `head` is what `format` was parsed from.
-    #[inline]
     pub fn new(format: &Fields, head: &[u8], container: Container) -> Result<Self> {
         Self::with_slot(format, head, container, slot_lens(format).0)
+    }
+
+    /// The same, but `None` unless each frame stands by itself and the header leaves no doubt how.
+    #[inline(always)]
+    pub(crate) fn of_frames(format: &Fields, container: Container) -> Option<Self> {
+        let (slot, None) = slot_lens(format) else { return None };
+        let is_adpcm = [FormatTag::IMA_ADPCM, FormatTag::MS_ADPCM].contains(&format.codec());
+        let codec = if is_adpcm { None } else { Self::with_slot(format, &[], container, slot).ok() }?;
+        (codec.frames_per_block == 1 && !codec.is_ambiguous).then_some(codec)
     }
 
     /// The header's fields and its codec.
@@ -141,7 +150,7 @@ impl Codec {
         Self::with_slot(format, &[], container, slot_lens(format).1)
     }
 
-    #[inline]
+    #[inline(always)]
     fn with_slot(format: &Fields, head: &[u8], container: Container, slot: Option<u64>) -> Result<Self> {
         if format.channels == 0 {
             return Err(malformed("the format has zero channels"));

@@ -75,7 +75,7 @@ impl Fields {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn try_parse(head: &[u8], len: u64, container: Container) -> Option<Self> {
         let (word, long) = (|at| word(container, head, at), |at| long(container, head, at));
         let tag = FormatTag(word(0)?);

@@ -3,6 +3,7 @@
 use riffkit_core::internal::methods::*;
 use riffkit_core::internal::{ChunkHeader, container, is_placeholder};
 
+use super::Places;
 use crate::FourCC;
 use crate::description::{FORMAT, WAVE, WAVE_LIST};
 use crate::format::{Codec, Fields};
@@ -12,10 +13,10 @@ use crate::layout::{Layout, Segment};
 const MAX_CHUNKS: usize = 32;
 const MAX_LIST_LEN: u64 = 480;
 
-/// The layout of a file of `len` bytes that starts with `head`, and where its `fmt ` is. `None` unless the file is one WAVE
+/// The layout of a file of `len` bytes that starts with `head`, and where its chunks are. `None` unless the file is one WAVE
 /// form, every size is filled in and leads to the next header, and those headers are all in `head`.
 #[inline(always)]
-pub(super) fn layout(head: &[u8], len: u64) -> Option<(Layout, u64)> {
+pub(super) fn layout(head: &[u8], len: u64) -> Option<(Layout, Places)> {
     let container = container(head).filter(|container| !container.is_64_bit())?;
     let form = ChunkHeader::read(container, 0, head)?;
     (head[8..12] == WAVE.0 && form.end() == len && !is_placeholder(form.size)).then_some(())?;
@@ -44,6 +45,7 @@ pub(super) fn layout(head: &[u8], len: u64) -> Option<(Layout, u64)> {
     let (format, data) = format.zip(data).filter(|_| at == len)?;
     let bytes = payload(format)?;
     let fields = Fields::try_parse(bytes, format.size, container)?;
+    let places = Places { container, format: format.start(), audio: data.at };
     let data = Segment { place: data.start(), len: data.size, ..Segment::default() };
-    Some((Layout::by_header(fields, Codec::new(&fields, bytes, container).ok()?, data)?, format.start()))
+    Some((Layout::by_header(fields, Codec::of_frames(&fields, container)?, data), places))
 }

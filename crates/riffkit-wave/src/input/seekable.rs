@@ -121,20 +121,21 @@ impl Payloads for Source<'_> {
 }
 
 impl<'a> Seekable<'a> {
+    /// Hands the input to `wrap`. The fast path then builds the result in place, where merging it with the slow one would copy it.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn new(source: Source<'a>) -> Result<Self> {
+    pub fn open<T>(source: Source<'a>, wrap: impl Fn(Self) -> Result<T>) -> Result<T> {
         let file = source.file();
-        let head = source.in_memory(0).unwrap_or(file.head);
-        let (layout, places) = match quick::layout(head, file.len) {
-            Some((layout, format)) => {
-                let container = if head.starts_with(b"RIFX") { Container::Rifx } else { Container::Riff };
-                let audio = layout.timeline[0].place - 8;
-                (layout, Places { container, format, audio })
-            }
-            None => Places::survey(file)?,
-        };
-        Ok(Self { source, track: Track::new(layout), places })
+        match quick::layout(source.in_memory(0).unwrap_or(file.head), file.len) {
+            Some((layout, places)) => wrap(Self { source, track: Track::new(layout), places }),
+            None => Self::surveyed(source, &wrap),
+        }
+    }
+
+    #[inline(never)]
+    fn surveyed<T>(source: Source<'a>, wrap: &dyn Fn(Self) -> Result<T>) -> Result<T> {
+        let (layout, places) = Places::survey(source.file())?;
+        wrap(Self { source, track: Track::new(layout), places })
     }
 
     /// The payload of `data`, if that is all of the audio, and is borrowed from a slice.

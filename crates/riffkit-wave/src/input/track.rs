@@ -37,7 +37,7 @@ pub struct Track {
 
 impl Track {
     /// At the start of the audio.
-    #[inline]
+    #[inline(always)]
     pub fn new(layout: Layout) -> Self {
         let payload = layout.timeline.first().map_or((0, 0), |first| (first.place, first.len));
         Self { layout, playlist: None, payload, loaded: 0..0, buffer: Buffer::default() }

@@ -99,14 +99,12 @@ impl Layout {
         Ok(layout)
     }
 
-    /// The layout of one `data` chunk, if the header alone says how each frame is stored.
+    /// The layout of one `data` chunk whose header alone says how each frame is stored.
     #[inline(always)]
-    pub(crate) fn by_header(fields: Fields, codec: Codec, data: Segment) -> Option<Self> {
-        let has_one_width = codec.block_len == fields.block_align.into() || !slots::has_two_widths(&fields);
-        (codec.frames_per_block == 1 && !codec.is_ambiguous && has_one_width).then(|| {
-            let timeline = Timeline::single(Segment { frames: data.len / codec.block_len, ..data });
-            Self { fields, codec, timeline, fact: None, ends: None }
-        })
+    pub(crate) fn by_header(fields: Fields, codec: Codec, data: Segment) -> Self {
+        // A `data` chunk on the fast path has a 32-bit size, and that division takes half as long.
+        let frames = u64::from(data.len as u32 / codec.block_len as u32);
+        Self { fields, codec, timeline: Timeline::single(Segment { frames, ..data }), fact: None, ends: None }
     }
 
     /// Lets the samples say which end of their slots they are at, where the header does not. Returns whether that leaves

@@ -14,7 +14,11 @@ impl<'a> Reader<Seekable<'a>> {
     }
 
     pub(super) fn from_source(source: Source<'a>) -> Result<Self> {
-        Seekable::new(source).map(Self::start)
+        Seekable::open(
+            source,
+            #[inline(always)]
+            |input| Ok(Self::start(input)),
+        )
     }
 
     /// All of the samples, interleaved, borrowed from the slice of [`from_slice`](Self::from_slice) without a copy.

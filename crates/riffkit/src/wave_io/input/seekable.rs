@@ -68,8 +68,8 @@ impl Payloads for Origin<'_> {
 
 impl<'a> Seekable<'a> {
     #[inline(always)]
-    pub(crate) fn from_source(source: Source<'a>) -> Result<Self> {
-        let riffkit_wave::Seekable { source, track, places } = riffkit_wave::Seekable::new(source)?;
+    pub(crate) fn from_light(light: riffkit_wave::Seekable<'a>) -> Result<Self> {
+        let riffkit_wave::Seekable { source, track, places } = light;
         let (format, slice) =
             (super::typed_format(&track.layout.fields, places, &source)?, source.borrowed());
         Ok(Self {

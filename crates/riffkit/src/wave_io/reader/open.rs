@@ -56,7 +56,11 @@ impl<'a> Reader<Seekable<'a>> {
     }
 
     fn from_source(source: Source<'a>) -> Result<Self> {
-        Seekable::from_source(source).map(Self::start)
+        riffkit_wave::Seekable::open(
+            source,
+            #[inline(always)]
+            |light| Ok(Self::start(Seekable::from_light(light)?)),
+        )
     }
 
     /// The file's chunks. They are read when first asked for. If the file can no longer be read then, the tree is empty, and has

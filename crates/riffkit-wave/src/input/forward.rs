@@ -1,9 +1,7 @@
 //! The input that only goes forward, with no I/O: it gets its bytes from whoever feeds its parser.
 
 use riffkit_core::Header;
-#[cfg(feature = "std")]
-use riffkit_core::internal::Names;
-use riffkit_core::internal::{Fault, HEADER_LEN, Halt, Parser, too_many};
+use riffkit_core::internal::{Fault, HEADER_LEN, Halt, Meaning, Names, Parser, Scope, too_many};
 
 use super::survey::{path_of, stated_frames};
 use super::{Hold, Span, Spans};
@@ -250,6 +248,8 @@ impl Forward {
 
     /// Goes through what follows the audio, up to the first thing that a file's reader would have had to know of.
     fn look_behind(&mut self) -> Result<Option<Finding>, Halt> {
+        let is_empty = self.audio.is_some_and(|audio| audio.size == Some(0));
+        let is_named = |id| Wave.meaning(Scope { form: WAVE, list: WAVE }, id) != Meaning::Unknown;
         while self.audio.is_some()
             && let Some(header) = self.next_chunk(Parser::next_behind_audio)?
         {
@@ -260,6 +260,14 @@ impl Forward {
                 }
                 b"fact" if self.codec.adpcm.is_some() => {
                     (codes::PIPE_UNCERTAIN, "it follows the audio, too late to say where the last block ends")
+                }
+                _ if is_empty && !header.has_children && !is_named(header.id) => {
+                    let message =
+                        "the audio's size is 0; if these bytes are samples and no chunk, they are left out";
+                    let doubt =
+                        Finding::located(codes::PIPE_UNCERTAIN, "WAVE/data", Some(header.offset), message);
+                    self.behind.get_or_insert(doubt);
+                    continue;
                 }
                 _ => continue,
             };
@@ -295,7 +303,7 @@ impl Spans for Forward {
         };
         self.stage = if span.is_some() { Stage::Reading } else { Stage::Behind };
         if span.is_none() {
-            (self.behind, self.stage) = (self.look_behind()?, Stage::Over);
+            (self.behind, self.stage) = (self.look_behind()?.or(self.behind.take()), Stage::Over);
         }
         Ok(span)
     }

@@ -37,7 +37,6 @@ pub use riffkit_chunks::wave::*;
 #[doc(inline)]
 pub use riffkit_wave::{Decoder, Encoder, Encoding, Justify, Sample, Samples, Scale, SpeakerIter, Spec};
 
-// So that a program on `riffkit-wave` needs only another path for its imports.
 pub use crate::convert::transcode;
 #[cfg(feature = "sheets")]
 pub use crate::markers::{MarkerFormat, export_markers, import_markers};
@@ -50,6 +49,7 @@ pub use crate::wave_io::{
     Input, IntoSamples, Opening, Pipe, Reader, SeekInput, Seekable, Seeker, Writer, WriterBuilder,
 };
 pub use crate::wave_rules::Wave;
+// So that a program on `riffkit-wave` needs only another path for its imports.
 #[doc(no_inline)]
 pub use crate::{
     Code, Container, Error, ErrorKind, Finding, FourCC, Limits, Reason, Remedy, Result, Severity, codes,

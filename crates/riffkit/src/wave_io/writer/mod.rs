@@ -149,7 +149,7 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     /// If its value cannot be written, it is one that the writer makes itself, such as `fmt ` or `data`,
-    ///  or the sink is a pipe.
+    /// or the sink is a pipe.
     pub fn add_chunk(&mut self, chunk: NewChunk) -> Result<()> {
         self.tail()?.0.add_chunk(chunk)
     }

@@ -364,8 +364,8 @@ impl Spans for Forward {
             "the header allows two sample sizes, and only the start of the audio was there to choose by";
         let is_wrapped = self.codec.is_known() && layout::starts_file(&self.head.0[..self.head.1]);
         // A size that passes both the form and the input is more likely wrong than cut off.
-        let is_overlong = (self.has_misfit == Some(true)
-            || self.audio.is_some_and(|audio| self.passes_form(audio)))
+        let is_overlong = !self.is_list()
+            && (self.has_misfit == Some(true) || self.audio.is_some_and(|audio| self.passes_form(audio)))
             && self.parser.findings().iter().any(|finding| finding.code == codes::TRUNCATED);
         let overlong = "its size may be too large, so that the last samples are the start of another chunk";
         let others: [Option<Fault>; 4] = [

@@ -151,6 +151,7 @@ impl Codec {
     }
 
     #[inline(always)]
+    #[allow(clippy::useless_conversion, reason = "without `std`, a boxed value is the value itself")]
     fn with_slot(format: &Fields, head: &[u8], container: Container, slot: Option<u64>) -> Result<Self> {
         if format.channels == 0 {
             return Err(malformed("the format has zero channels"));

@@ -143,12 +143,7 @@ impl<S: ReadAt, D: Description> Recovery<S, D> {
         if !list.is_unfilled && (list.declared_end <= list.hard + NEAR || list.hard == self.len) {
             let covered = list.declared_end.saturating_sub(header.at);
             let head = if self.container.opens_list(header.id) { 11 } else { 8 };
-            // Lists are seldom empty, so one keeps a first chunk that it names, if its size reaches that at all.
-            let is_own_first = list.met.is_none()
-                && covered > 0
-                && self.description.meaning(list.scope, header.id) == Meaning::Known;
-            return is_own_first
-                || covered > head && (covered >= 4 + header.size / 2 || header.end() > list.hard);
+            return covered > head && (covered >= 4 + header.size / 2 || header.end() > list.hard);
         }
         if self.container.opens_list(header.id) {
             // Tags mostly stand at the top level, and a form that says where this list stands says what lists it holds.
